@@ -1,0 +1,100 @@
+"""The base of every classifier, and the arithmetic that they share."""
+
+from typing import Self
+
+import numpy as np
+from scipy.optimize import minimize, minimize_scalar
+from scipy.special import expit, log_softmax
+from sklearn.base import ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from bci_online.dsp.jit import kernel
+from bci_online.steps import Array, Step
+
+
+class Classifier(ClassifierMixin, Step):
+    """A subclass defines `learn` and `apply`, which gives the probabilities of `classes_`."""
+
+    def fit(self, X: Array, y: Array, groups: Array | None = None) -> Self:
+        """`groups` names each row's trial, so that inner folds keep trials whole."""
+        X, y = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(y)
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise ValueError(f"Got one class only ({self.classes_[0]}). Give two or more.")
+        self.learn(X, codes, np.arange(len(y)) if groups is None else np.asarray(groups))
+        return self
+
+    def learn(self, X: Array, codes: Array, groups: Array) -> None:
+        """Fit on checked rows. `codes` index `classes_`."""
+        raise NotImplementedError
+
+    def predict_proba(self, X: Array) -> Array:
+        check_is_fitted(self)
+        return self.apply(validate_data(self, X, dtype=np.float64, reset=False))
+
+    def predict(self, X: Array) -> Array:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+
+def softmax(scores: Array) -> Array:
+    weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def fit_sharpness(scores: Array, codes: Array) -> float:
+    """The factor on held-out scores that gives their softmax the least log loss."""
+    spread = float(scores.std(axis=1).mean()) + 1e-12
+
+    def loss(log_factor: float) -> float:
+        logs = log_softmax(scores * np.exp(log_factor) / spread, axis=1)
+        return -logs[np.arange(len(codes)), codes].mean()
+
+    return float(np.exp(minimize_scalar(loss, bounds=(-4, 2), method="bounded").x) / spread)
+
+
+def fit_sigmoid(scores: Array, truth: Array, balanced: bool = False) -> tuple[float, float, float]:
+    """Platt's scaling of held-out scores: a positive slope, an offset, and the log loss."""
+    yes, no = truth.sum(), (~truth).sum()
+    targets = np.where(truth, (yes + 1) / (yes + 2), 1 / (no + 2))
+    weights = np.where(truth, no, yes) + 1.0 if balanced else np.ones(len(truth))
+    weights /= weights.sum()
+
+    def loss(line: Array) -> tuple[float, Array]:
+        z = line[0] * scores + line[1]
+        errors = weights * (expit(z) - targets)
+        return weights @ (np.logaddexp(0, z) - targets * z), np.array([errors @ scores, errors.sum()])
+
+    best = minimize(loss, [1.0, 0.0], jac=True, bounds=[(0.05, 50), (-50, 50)], method="SLSQP")
+    return float(best.x[0]), float(best.x[1]), float(best.fun)
+
+
+def products(X: Array, matrix: Array) -> Array:
+    """`X @ matrix.T` in float32, for an int8 or float32 matrix.
+
+    A row gives the same result alone as in a batch, and an int8 matrix is never widened in
+    memory, which matters when a single window finds the caches cold.
+    """
+    if X.shape[1:] != matrix.shape[1:]:
+        raise ValueError(f"Got {X.shape[1]} features, but fitted on {matrix.shape[1]}.")
+    result = np.empty((len(X), len(matrix)))
+    _products(X.astype(np.float32, order="C"), matrix, result)
+    return result
+
+
+@kernel
+def _products(X: Array, matrix: Array, result: Array) -> None:
+    last = len(matrix) - 1
+    for r in range(len(X)):
+        x = X[r]
+        for j in range(0, len(matrix), 4):  # four rows at a time share each load of x
+            j1, j2, j3 = min(j + 1, last), min(j + 2, last), min(j + 3, last)
+            a = b = c = d = np.float32(0)
+            for i in range(len(x)):
+                a += x[i] * np.float32(matrix[j, i])
+                b += x[i] * np.float32(matrix[j1, i])
+                c += x[i] * np.float32(matrix[j2, i])
+                d += x[i] * np.float32(matrix[j3, i])
+            result[r, j3], result[r, j2], result[r, j1], result[r, j] = d, c, b, a

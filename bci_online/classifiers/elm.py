@@ -1,0 +1,85 @@
+"""The extreme learning machine: a random sigmoid layer, and output weights by ridge regression."""
+
+import numpy as np
+
+from bci_online.classifiers.base import Classifier, fit_sharpness, products, softmax
+from bci_online.steps import Array
+
+PENALTIES = np.logspace(-5, 0, 11)  # relative to the hidden layer's total variance
+
+
+class ELMClassifier(Classifier):
+    """With no `penalty`, takes the one that best predicts each trial from all the others.
+
+    The random weights are small integers and are stored, so a saved model is small and does not
+    depend on a random generator.
+    """
+
+    def __init__(
+        self, hidden: int = 2000, penalty: float | None = None, random_state: int | None = 0
+    ) -> None:
+        self.hidden = hidden
+        self.penalty = penalty
+        self.random_state = random_state
+
+    def learn(self, X: Array, codes: Array, groups: Array) -> None:
+        random = np.random.default_rng(self.random_state)
+        self.weights_ = random.integers(-7, 8, (self.hidden, X.shape[1]), dtype=np.int8)
+        self.biases_ = random.uniform(-0.5, 0.5, self.hidden)
+        self.mean_ = X.mean(axis=0)
+        # Gives each sigmoid an input of unit variance, whatever the number of features.
+        self.scale_ = float(0.5 / (self.weights_.std() * np.sqrt(X.var(axis=0).sum()) + 1e-30))
+        layer = self._layer(X)
+        layer_mean = layer.mean(axis=0)
+        layer -= layer_mean
+        targets = np.eye(len(self.classes_))[codes]
+        prior = targets.mean(axis=0)
+        targets -= prior
+
+        basis, powers = _left_singular(layer)
+        penalties = PENALTIES if self.penalty is None else np.array([self.penalty])
+        ridges = penalties * powers.sum() + 1e-12
+        scores, losses = _leave_trials_out(basis, powers, ridges, targets, groups)
+        best = int(losses.argmin())
+        self.penalty_ = float(penalties[best])
+        sharpness = fit_sharpness(scores[best] + prior, codes)
+        readout = layer.T @ (basis @ (basis.T @ targets / (powers + ridges[best])[:, None]))
+        self.readout_ = sharpness * readout
+        self.offsets_ = sharpness * (prior - layer_mean @ readout)
+
+    def apply(self, X: Array) -> Array:
+        return softmax(self._layer(X) @ self.readout_ + self.offsets_)
+
+    def _layer(self, X: Array) -> Array:
+        """tanh(z / 2) is the logistic sigmoid of z, centred."""
+        layer = products((X - self.mean_) * self.scale_, self.weights_)
+        layer += self.biases_
+        return np.tanh(layer, out=layer)
+
+
+def _left_singular(layer: Array) -> tuple[Array, Array]:
+    """Left singular vectors and squared values, through the smaller of the two Gram matrices."""
+    wide = len(layer) <= layer.shape[1]
+    powers, vectors = np.linalg.eigh(layer @ layer.T if wide else layer.T @ layer)
+    kept = powers > 1e-12 * powers[-1]
+    powers, vectors = powers[kept], vectors[:, kept]
+    return (vectors if wide else layer @ (vectors / np.sqrt(powers))), powers
+
+
+def _leave_trials_out(
+    basis: Array, powers: Array, ridges: Array, targets: Array, groups: Array
+) -> tuple[Array, Array]:
+    """For each ridge: every row's score from a fit without its trial, and the squared error.
+
+    In closed form: with hat matrix H, a trial's held-out errors are (I - H_gg)^-1 times its
+    fitted errors.
+    """
+    kept = powers / (powers + ridges[:, None])
+    errors = targets - basis @ (kept[:, :, None] * (basis.T @ targets))
+    losses = np.zeros(len(ridges))
+    for trial in np.unique(groups):
+        rows = np.flatnonzero(groups == trial)
+        hat = (basis[rows] * kept[:, None]) @ basis[rows].T + 1 / len(targets)
+        errors[:, rows] = np.linalg.solve((1 + 1e-9) * np.eye(len(rows)) - hat, errors[:, rows])
+        losses += (errors[:, rows].mean(axis=1) ** 2).sum(axis=1)
+    return targets - errors, losses

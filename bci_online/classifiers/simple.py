@@ -1,0 +1,65 @@
+"""Three classic classifiers: Fisher's discriminant, nearest neighbours, nearest subspace."""
+
+import numpy as np
+from sklearn.covariance import ledoit_wolf
+
+from bci_online.classifiers.base import Classifier, products, softmax
+from bci_online.steps import Array
+
+
+class LDAClassifier(Classifier):
+    """Linear discriminant analysis, with a Ledoit-Wolf covariance and equal priors."""
+
+    def learn(self, X: Array, codes: Array, groups: Array) -> None:
+        means = np.array([X[codes == code].mean(axis=0) for code in range(len(self.classes_))])
+        within = ledoit_wolf(X - means[codes], assume_centered=True)[0]
+        within += (1e-9 * within.trace() + 1e-12) * np.eye(len(within))
+        self.weights_ = np.linalg.solve(within, means.T)
+        self.offsets_ = -0.5 * np.vecdot(means, self.weights_.T)
+
+    def apply(self, X: Array) -> Array:
+        return softmax(X @ self.weights_ + self.offsets_)
+
+
+class KNNClassifier(Classifier):
+    """The votes of the nearest training rows, weighted by closeness."""
+
+    def __init__(self, neighbours: int = 5) -> None:
+        self.neighbours = neighbours
+
+    def learn(self, X: Array, codes: Array, groups: Array) -> None:
+        self.mean_ = X.mean(axis=0)
+        self.points_ = (X - self.mean_).astype(np.float32, order="C")
+        self.norms_ = np.vecdot(self.points_, self.points_, dtype=float)
+        self.votes_ = np.eye(len(self.classes_))[codes]
+
+    def apply(self, X: Array) -> Array:
+        X = X - self.mean_
+        squares = self.norms_ - 2 * products(X, self.points_) + np.vecdot(X, X)[:, None]
+        count = min(self.neighbours, len(self.points_))
+        nearest = np.argpartition(squares, count - 1, axis=1)[:, :count]
+        closeness = np.maximum(np.take_along_axis(squares, nearest, axis=1), 1e-12) ** -0.5
+        votes = np.einsum("rk,rkc->rc", closeness, self.votes_[nearest])
+        return votes / votes.sum(axis=1, keepdims=True)
+
+
+class SubspaceClassifier(Classifier):
+    """The class whose principal subspace lies nearest.
+
+    Each class keeps up to `components` axes, and fewer than half as many as there are features.
+    """
+
+    def __init__(self, components: int = 10) -> None:
+        self.components = components
+
+    def learn(self, X: Array, codes: Array, groups: Array) -> None:
+        classes = [X[codes == code] for code in range(len(self.classes_))]
+        count = min(self.components, (X.shape[1] - 1) // 2, min(map(len, classes)) - 1)
+        self.means_ = np.array([rows.mean(axis=0) for rows in classes])
+        centred = [rows - mean for rows, mean in zip(classes, self.means_, strict=True)]
+        self.axes_ = np.array([np.linalg.svd(c, full_matrices=False)[2][:count] for c in centred])
+
+    def apply(self, X: Array) -> Array:
+        centred = X - self.means_[:, None]
+        outside = centred - centred @ self.axes_.swapaxes(1, 2) @ self.axes_
+        return softmax(-np.log(np.vecdot(outside, outside).T + 1e-30))

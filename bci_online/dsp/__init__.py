@@ -1,0 +1,1 @@
+"""Signal processing on arrays, and what a source's columns mean."""

@@ -1,0 +1,91 @@
+"""Filters on whole windows. They keep no state, so a fault ends with its last window."""
+
+from functools import cache
+
+import numpy as np
+
+from bci_online.dsp.jit import kernel
+from bci_online.names import RATE_HZ
+from bci_online.steps import Array
+
+
+def as_rows(x: Array) -> Array:
+    """`(..., samples)` as one contiguous, writable float matrix, which is what kernels take."""
+    x = np.ascontiguousarray(x, float)
+    return (x if x.flags.writeable else x.copy()).reshape(-1, x.shape[-1])
+
+
+@cache
+def band_mask(samples: int, low_hz: float, high_hz: float, rate_hz: float = RATE_HZ) -> Array:
+    """Which bins of a real FFT lie in a band, edges included."""
+    frequencies = np.arange(samples // 2 + 1) * rate_hz / samples
+    return (frequencies >= low_hz) & (frequencies <= high_hz)
+
+
+def band_pass(
+    x: Array, low_hz: float = 0.5, high_hz: float = 30.0, rate_hz: float = RATE_HZ
+) -> Array:
+    """FFT, zero the bins outside the band, inverse FFT. `(..., samples)` in and out."""
+    samples = np.shape(x)[-1]
+    return np.fft.irfft(np.fft.rfft(x) * band_mask(samples, low_hz, high_hz, rate_hz), samples)
+
+
+def mean_period(x: Array) -> Array:
+    """The inverse of the power-weighted mean frequency, in samples. `(..., samples) -> (...)`."""
+    return period_of_spectrum(np.fft.rfft(x), np.shape(x)[-1])
+
+
+def period_of_spectrum(spectrum: Array, samples: int) -> Array:
+    """`mean_period` from a real FFT that is already at hand."""
+    periods = np.empty(spectrum.shape[:-1])
+    rows = np.ascontiguousarray(spectrum, complex).reshape(-1, spectrum.shape[-1])
+    _periods(rows, samples, periods.reshape(-1))
+    return periods
+
+
+def detrend(x: Array) -> Array:
+    """Remove each row's straight line: offset and drift would leak into every FFT bin."""
+    rows = as_rows(x)
+    result = np.empty_like(rows)
+    remove_lines(rows, result)
+    return result.reshape(np.shape(x))
+
+
+def moving_average(x: Array, width: int) -> Array:
+    """The mean of each `width` neighbours, with the end values repeated."""
+    from scipy.ndimage import uniform_filter1d
+
+    return uniform_filter1d(x, width, axis=-1, mode="nearest")
+
+
+@cache
+def taper(samples: int) -> Array:
+    """A Tukey window that fades the outer eighth at each end."""
+    edge = np.minimum(np.arange(samples), np.arange(samples)[::-1]) + 0.5
+    return np.sin(np.pi / 2 * np.minimum(edge / (samples / 8), 1)) ** 2
+
+
+@kernel
+def remove_lines(rows: Array, result: Array) -> None:
+    n = rows.shape[1]
+    middle = (n - 1) / 2
+    for r in range(len(rows)):
+        mean = slope = 0.0
+        for i in range(n):
+            mean += rows[r, i]
+            slope += rows[r, i] * (i - middle)
+        mean /= n
+        slope /= n * (n * n - 1) / 12
+        for i in range(n):
+            result[r, i] = rows[r, i] - mean - slope * (i - middle)
+
+
+@kernel
+def _periods(spectra: Array, samples: int, periods: Array) -> None:
+    for r in range(len(spectra)):
+        total = weighted = 0.0
+        for k in range(1, spectra.shape[1]):
+            power = spectra[r, k].real ** 2 + spectra[r, k].imag ** 2
+            total += power
+            weighted += power * k
+        periods[r] = samples * total / weighted

@@ -1,0 +1,41 @@
+"""One way to compile kernels: lazily, without the GIL, cached where the disk allows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.extending import intrinsic
+
+Kernel = Callable[..., Any]
+
+
+def kernel(function: Kernel) -> Kernel:
+    """Compile on first call. Sums may be reordered, but NaN and infinity keep their meaning."""
+    options: dict[str, Any] = {
+        "nogil": True,
+        "fastmath": {"reassoc", "contract", "nsz"},
+        "error_model": "numpy",
+    }
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return numba.njit(**options)(function)
+
+
+def _float_bits(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(numba.int64))
+
+    return numba.int64(numba.float64), generate
+
+
+def _count_ones(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int64(numba.int64), generate
+
+
+# For use inside kernels. The bits of non-negative floats sort as the floats do.
+float_bits: Kernel = intrinsic(_float_bits)
+count_ones: Kernel = intrinsic(_count_ones)

@@ -1,0 +1,97 @@
+"""Electrode names: their many spellings, their places on the scalp, and headsets' orders."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from bci_online.errors import UserError, listing
+from bci_online.names import SENSORIMOTOR_16
+
+# Factory wiring, in the order sent.
+PRESETS = {
+    "cyton": "Fp1,Fp2,C3,C4,P7,P8,O1,O2",
+    "cyton-daisy": "Fp1,Fp2,C3,C4,P7,P8,O1,O2,F7,F8,F3,F4,T7,T8,P3,P4",
+    "epoc": "AF3,F7,F3,FC5,T7,P7,O1,O2,P8,T8,FC6,F4,F8,AF4",
+    "unicorn": "Fz,C3,Cz,C4,Pz,PO7,Oz,PO8",
+    "muse": "TP9,AF7,AF8,TP10",
+    "sensorimotor-16": ",".join(SENSORIMOTOR_16),
+}
+
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+# Rows of the 10-10 system, counted forwards from the line between the ears.
+_ROWS = {"fp": 4, "af": 3, "f": 2, "fc": 1, "ft": 1, "c": 0, "t": 0}
+_ROWS |= {"cp": -1, "tp": -1, "p": -2, "po": -3, "o": -4}
+_SITE = re.compile(rf"({'|'.join(_ROWS)})(z|[1-9]|10)")
+_PREFIX = re.compile(r"^(eeg|raw)[\s._:-]*(?=[a-z])")
+_REFERENCE = re.compile(r"\s*[-_:/]\s*(ref\w*|le|re|ar|avg?|car|[am][12]|a1a2|m1m2|cms|gnd)$")
+
+
+def spelling_key(label: str) -> str:
+    """What `C3`, `c3..`, `EEG C3-REF` and `C3-A2` have in common."""
+    key = _REFERENCE.sub("", _PREFIX.sub("", label.strip().casefold().rstrip(". ")))
+    return _OLD_NAMES.get(key, key)
+
+
+def tidy(label: str) -> str:
+    """The usual spelling of a 10-10 site. Any other label stays as it is."""
+    key = spelling_key(label)
+    if not _SITE.fullmatch(key):
+        return label.strip()
+    return key.upper().replace("Z", "z").replace("FP", "Fp")
+
+
+def position(label: str) -> tuple[float, float] | None:
+    """Roughly where a site lies, seen from above: x to the right, y to the nose, radius 1."""
+    site = _SITE.fullmatch(spelling_key(label))
+    if not site:
+        return None
+    row = _ROWS[site[1]]
+    if site[2] == "z":
+        return 0.0, 0.2 * row
+    number = int(site[2])
+    outwards = 1.0 if abs(row) == 4 else (number + 1) // 2 / 4
+    angle = math.radians(18 * row)
+    x = 0.8 * math.cos(angle) * outwards
+    y = 0.2 * row + (0.8 * math.sin(angle) - 0.2 * row) * outwards**2
+    return (-x if number % 2 else x), y
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    """Stand-in labels for channels that have none."""
+    return tuple(f"ch{index + 1}" for index in range(count))
+
+
+def _are_sockets(keys: Sequence[str]) -> bool:
+    """BioSemi numbers its sockets A1 to H32. Its C3 is not the 10-20 system's."""
+    return {"a3", "b3", "c3"} <= set(keys)
+
+
+def match_channels(wanted: Sequence[str], labels: Sequence[str], source: str) -> list[int]:
+    """The index in `labels` of each wanted channel."""
+    keys = [spelling_key(label) for label in labels]
+    wanted_keys = [spelling_key(label) for label in wanted]
+    if _are_sockets(keys) and all(_SITE.fullmatch(key) for key in wanted_keys):
+        raise UserError(
+            f"{source} labels its channels by socket ({listing(labels, 4)}), not by place on "
+            "the scalp. Name them with --channel-names."
+        )
+    missing = [name for name, key in zip(wanted, wanted_keys, strict=True) if key not in keys]
+    if missing and tuple(labels) == numbered(len(labels)):
+        raise UserError(
+            f"{source} does not name its {len(labels)} channels, and {listing(missing)} are "
+            f"needed. Give their names in order with --channel-names, or a preset: "
+            f"{', '.join(PRESETS)}."
+        )
+    if missing:
+        raise UserError(
+            f"{source} lacks {listing(missing)}: it has {listing(labels)}. "
+            "Train a model for this headset, or name its channels with --channel-names."
+        )
+    for name, key in zip(wanted, wanted_keys, strict=True):
+        if keys.count(key) > 1:
+            twins = [label for label in labels if spelling_key(label) == key]
+            raise UserError(
+                f"{source} has {name} more than once ({listing(twins)}). "
+                "Tell them apart with --channel-names."
+            )
+    return [keys.index(key) for key in wanted_keys]

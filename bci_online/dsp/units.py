@@ -1,0 +1,53 @@
+"""Units of voltage as senders and files spell them, and whether the amplitudes agree."""
+
+import re
+
+import numpy as np
+
+from bci_online.errors import UserError
+from bci_online.steps import Array
+
+_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
+_NAMES = {1e6: "V", 1e3: "mV", 1.0: "uV", 1e-3: "nV"}
+_POWERS = {"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3}  # mne-lsl writes a power of ten
+
+
+def microvolts_per(unit: str) -> float | None:
+    """The microvolts in one `unit`, or None if it names no voltage."""
+    text = unit.strip().casefold().replace("\N{GREEK SMALL LETTER MU}", "u")
+    if voltage := re.fullmatch(r"([a-z]*?)[\s_-]?(v|volts?)", text):
+        return _PREFIXES.get(voltage[1])
+    return _POWERS.get(text)
+
+
+def parse_unit(unit: str) -> float:
+    """A unit that the user gave: a name, or the microvolts per count, such as `0.02235uV`."""
+    scale = microvolts_per(unit)
+    if scale is None and (counts := re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?)\s*(\D+)", unit.strip())):
+        scale = float(counts[1]) * (microvolts_per(counts[2]) or 0)
+    if not scale or not np.isfinite(scale):
+        raise UserError(
+            f"Unknown unit {unit!r}. Use V, mV, uV or nV, or the size of one count, "
+            "such as 0.02235uV."
+        )
+    return scale
+
+
+def unit_name(scale: float) -> str:
+    return _NAMES.get(scale, f"{scale:.12g}uV")
+
+
+def unit_problem(microvolts: Array, scale: float, source: str) -> str | None:
+    """Say so if `(channels, samples)` cannot be EEG when read in the given unit."""
+    with np.errstate(invalid="ignore"):
+        steps = np.abs(np.diff(microvolts[:, :20_000], axis=1))
+    sizes = [np.median(row[row > 0]) for row in steps if np.any(row > 0)]
+    size = float(np.median(sizes)) if sizes else 1.0
+    if 0.03 < size < 600 or not np.isfinite(size):
+        return None
+    likely = min(_NAMES, key=lambda other: abs(np.log(size / scale * other / 4)))
+    hint = f"--unit {_NAMES[likely]}" if likely != scale else "--unit"
+    return (
+        f"Read in {unit_name(scale)}, {source} changes by {size:.2g} uV from one sample to the "
+        f"next, too {'little' if size < 1 else 'much'} for EEG. If the unit is wrong, pass {hint}."
+    )

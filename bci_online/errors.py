@@ -1,0 +1,39 @@
+"""The error that a user can act on, and the phrases that such errors share."""
+
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from types import ModuleType
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class UserError(ValueError):
+    """Bad input. The message names the value and the fix."""
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    texts = [str(item)[:60] for item in items]
+    if len(texts) > most:
+        return f"{', '.join(texts[:most])}, ... ({len(texts)} in all)"
+    return ", ".join(texts) or "none"
+
+
+def look_up(table: Mapping[str, T], name: str, what: str) -> T:
+    """Find a name in a table, or say which names there are."""
+    try:
+        return table[name.strip().lower()]
+    except KeyError:
+        raise UserError(f"Unknown {what} {name!r}. Choose from: {', '.join(table)}.") from None
+
+
+def import_extra(module: str, extra: str, package: str) -> ModuleType:
+    """Import an optional dependency, or give its install command."""
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as error:
+        raise UserError(
+            f'This needs the {extra} extra. Install it with: pip install "{package}" '
+            f'(or, in the project\'s folder: pip install ".[{extra}]").'
+        ) from error

@@ -1,0 +1,78 @@
+"""The base of every feature set, and the two steps that combine and scale them."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from sklearn.base import TransformerMixin, clone
+from sklearn.utils.validation import check_is_fitted
+
+from bci_online.steps import Array, Step
+
+BATCH = 256  # windows at a time, which bounds the memory of intermediate results
+
+
+class FeatureSet(TransformerMixin, Step):
+    """`(windows, channels, samples) -> (windows, features)`, from microvolts at 128 Hz.
+
+    A subclass defines `apply`, and `learn` if it has anything to fit.
+    """
+
+    scaled = False  # whether the output is fit for a classifier without standardising
+
+    def fit(self, X: Array, y: Array | None = None, groups: Array | None = None) -> Self:
+        X = _checked(X)
+        self.shape_ = list(X.shape[1:])
+        self.learn(X, np.zeros(len(X)) if y is None else np.asarray(y))
+        return self
+
+    def learn(self, X: Array, y: Array) -> None:
+        """Fit on checked windows."""
+
+    def transform(self, X: Array) -> Array:
+        check_is_fitted(self)
+        X = _checked(X)
+        if list(X.shape[1:]) != self.shape_:
+            raise ValueError(f"Fitted on windows of shape {self.shape_}, got {list(X.shape[1:])}.")
+        return np.concatenate([self.apply(X[at : at + BATCH]) for at in range(0, len(X), BATCH)])
+
+
+class FeatureUnion(FeatureSet):
+    """Several feature sets side by side."""
+
+    def __init__(self, parts: Sequence[FeatureSet] = ()) -> None:
+        self.parts = parts
+
+    def learn(self, X: Array, y: Array) -> None:
+        self.parts_ = [clone(part).fit(X, y) for part in self.parts]
+
+    def apply(self, X: Array) -> Array:
+        return np.concatenate([part.apply(X) for part in self.parts_], axis=1)
+
+
+class Standardiser(TransformerMixin, Step):
+    """Zero mean and unit variance for each feature."""
+
+    def fit(self, X: Array, y: Array | None = None, groups: Array | None = None) -> Self:
+        self.mean_, self.scale_ = X.mean(axis=0), inverse_spread(X)
+        return self
+
+    def apply(self, X: Array) -> Array:
+        return (X - self.mean_) * self.scale_
+
+    transform = apply
+
+
+def inverse_spread(X: Array) -> Array:
+    """One over each column's standard deviation; zero for a column that does not vary."""
+    spread = X.std(axis=0)
+    return np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-12)
+
+
+def _checked(X: Array) -> Array:
+    X = np.ascontiguousarray(X, float)
+    if X.ndim != 3 or not X.size:
+        raise ValueError(f"Expected an array of (windows, channels, samples), got {X.shape}.")
+    if not np.isfinite(X).all():
+        raise ValueError("The windows hold NaN or infinity. Leave those windows out.")
+    return X

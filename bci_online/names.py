@@ -1,0 +1,32 @@
+"""The names and defaults that every layer shares."""
+
+from typing import Literal
+
+RATE_HZ = 128
+HOP_S = 0.125
+SENSITIVITY = 0.10
+
+DIRECTIONS = ("U", "D", "L", "R")
+REST = "rest"
+WORDS = {"U": "up", "D": "down", "L": "left", "R": "right", REST: "rest"}
+# In any case, by letter or by word.
+CLASS_NAMES = {name.lower(): key for key, word in WORDS.items() for name in (key, word)}
+
+SENSORIMOTOR_16 = (
+    *("FC3", "FCz", "FC4", "C5", "C3", "C1", "Cz", "C2"),
+    *("C4", "C6", "CP3", "CPz", "CP4", "P3", "Pz", "P4"),
+)
+
+Direction = Literal["U", "D", "L", "R"]
+Command = Literal["U", "D", "L", "R", "STOP"]
+Reason = Literal[
+    "warming_up",
+    "uncertain",
+    "rest",
+    "artifact",
+    "bad_channel",
+    "gap",
+    "no_signal",
+    "paused",
+    "shutdown",
+]

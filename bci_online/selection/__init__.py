@@ -1,0 +1,17 @@
+"""scikit-learn transformers that choose channels or features, on the training rows alone."""
+
+from bci_online.selection.base import Selector
+from bci_online.selection.channels import EnergyRanking
+from bci_online.selection.floating import FloatingSelector
+from bci_online.selection.genetic import GeneticSelector, GeneticSVMClassifier
+from bci_online.selection.swarm import BinaryPSOSelector, OneDimensionalPSOSelector
+
+__all__ = [
+    "BinaryPSOSelector",
+    "EnergyRanking",
+    "FloatingSelector",
+    "GeneticSVMClassifier",
+    "GeneticSelector",
+    "OneDimensionalPSOSelector",
+    "Selector",
+]

@@ -1,0 +1,71 @@
+"""The bases of the feature selectors."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from bci_online.selection.fitness import Judge
+from bci_online.steps import Array, Step, trial_folds
+
+Fitness = Callable[[Array], float]
+
+
+class Selector(TransformerMixin, Step):
+    """Keeps the features in `support_`. A subclass defines `search`."""
+
+    judge: str
+
+    def fit(self, X: Array, y: Array, groups: Array | None = None) -> Self:
+        """`groups` names each row's trial, so that inner folds keep trials whole."""
+        X, y = validate_data(self, X, y, dtype=np.float64)
+        codes = np.unique(y, return_inverse=True)[1]
+        judge = Judge(X, codes, trial_folds(codes, groups), self.judge)
+        mask = self.search(judge.accuracy, X.shape[1])
+        self.support_ = mask if mask.any() else ~mask
+        return self
+
+    def search(self, accuracy: Fitness, features: int) -> Array:
+        """The best mask found, given the accuracy of any mask."""
+        raise NotImplementedError
+
+    def apply(self, X: Array) -> Array:
+        return X[:, self.support_]
+
+    def transform(self, X: Array) -> Array:
+        check_is_fitted(self)
+        return self.apply(validate_data(self, X, reset=False))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+
+class PopulationSelector(Selector):
+    """A seeded search whose fitness is accuracy plus `alpha` times the share left out."""
+
+    def __init__(
+        self,
+        population: int = 20,
+        generations: int = 30,
+        alpha: float = 0.1,
+        judge: str = "auto",
+        random_state: int | None = 0,
+    ) -> None:
+        self.population = population
+        self.generations = generations
+        self.alpha = alpha
+        self.judge = judge
+        self.random_state = random_state
+
+    def search(self, accuracy: Fitness, features: int) -> Array:
+        def fitness(mask: Array) -> float:
+            return accuracy(mask) + self.alpha * (1 - mask.mean())
+
+        return self.evolve(fitness, features, np.random.default_rng(self.random_state))
+
+    def evolve(self, fitness: Fitness, features: int, random: np.random.Generator) -> Array:
+        raise NotImplementedError
