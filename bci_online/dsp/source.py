@@ -3,11 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from xml.etree.ElementTree import Element
 
 from bci_online.dsp.montage import PRESETS, numbered, position
 from bci_online.dsp.units import microvolts_per, parse_unit
 from bci_online.errors import UserError, listing
 from bci_online.limits import MAX_CHANNELS, MAX_RATE_HZ
+
+SYNTHETIC_TAG = "synthetic"
 
 _TRIGGER = re.compile(r"status$|sti[\s_]?\d|stim|.*trig|marker|event|label$|class$|cue$", re.I)
 _AUXILIARY = re.compile(
@@ -66,6 +69,25 @@ class Source:
         if not self.rate_hz:
             raise UserError(f"{self.title} does not state its sampling rate. Pass --rate HZ.")
         return self.rate_hz
+
+
+def columns_from_xml(info: Element) -> list[Column]:
+    """The columns in the description of an LSL stream, which an XDF file stores as it is."""
+    count = int(info.findtext("channel_count", "0"))
+    columns = [
+        Column(
+            (channel.findtext("label") or channel.findtext("name") or "").strip(),
+            channel.findtext("type", "").strip(),
+            channel.findtext("unit", "").strip(),
+        )
+        for channel in info.findall("desc/channels/channel") or info.findall("desc/channel")
+    ]
+    # A list of another length cannot be trusted to be in order.
+    return columns if len(columns) == count else [Column()] * count
+
+
+def is_synthetic(info: Element) -> bool:
+    return info.findtext(f"desc/{SYNTHETIC_TAG}") == "true"
 
 
 def check_size(title: str, channels: int, rate_hz: float | None) -> None:

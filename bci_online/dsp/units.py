@@ -13,19 +13,17 @@ _POWERS = {"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3}  # mne-lsl writes a power
 
 
 def microvolts_per(unit: str) -> float | None:
-    """The microvolts in one `unit`, or None if it names no voltage."""
+    """The microvolts in one `unit`, such as `mV` or `0.02235uV`. None if it names no voltage."""
     text = unit.strip().casefold().replace("\N{GREEK SMALL LETTER MU}", "u")
-    if voltage := re.fullmatch(r"([a-z]*?)[\s_-]?(v|volts?)", text):
-        return _PREFIXES.get(voltage[1])
+    if voltage := re.fullmatch(r"(\d*\.?\d+(?:e-?\d\d?)?)?\s*([a-z]*?)[\s_-]?(v|volts?)", text):
+        return float(voltage[1] or 1) * _PREFIXES.get(voltage[2], 0) or None
     return _POWERS.get(text)
 
 
 def parse_unit(unit: str) -> float:
-    """A unit that the user gave: a name, or the microvolts per count, such as `0.02235uV`."""
+    """`microvolts_per`, for a unit that the user gave."""
     scale = microvolts_per(unit)
-    if scale is None and (counts := re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?)\s*(\D+)", unit.strip())):
-        scale = float(counts[1]) * (microvolts_per(counts[2]) or 0)
-    if not scale or not np.isfinite(scale):
+    if scale is None:
         raise UserError(
             f"Unknown unit {unit!r}. Use V, mV, uV or nV, or the size of one count, "
             "such as 0.02235uV."

@@ -1,0 +1,1 @@
+"""From samples to decisions: recipes, models, the decoder and its gate."""

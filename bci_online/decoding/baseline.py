@@ -1,0 +1,69 @@
+"""A new day: re-centring a model on a short recording of rest, without labels."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bci_online.decoding.model import Model
+from bci_online.dsp import quality
+from bci_online.dsp.covariance import band_coefficients, covariances
+from bci_online.dsp.filters import detrend
+from bci_online.errors import UserError, listing
+from bci_online.names import RATE_HZ
+from bci_online.steps import Array
+
+MIN_BASELINE_S = 10
+# Estimates differ by about this much between two rests of one sitting. Within it, nothing is
+# changed: as a factor on all channels, and on one channel against the others.
+COMMON_TOLERANCE = 1.25
+CHANNEL_TOLERANCE = 1.15
+
+
+def typical_covariance(windows: Array) -> Array:
+    """The mean covariance at 8-30 Hz, without the loudest fifth of the windows."""
+    matrices = covariances(band_coefficients(detrend(windows)), shrinkage=0.0)
+    loudness = np.log(np.diagonal(matrices, axis1=1, axis2=2)).mean(axis=1)
+    mean = matrices[loudness <= np.percentile(loudness, 80)].mean(axis=0)
+    return mean + 0.01 * np.diag(np.diag(mean))  # a common average leaves it singular
+
+
+def recentre(model: Model, signal: Array) -> Model:
+    """The model with channel gains that make `(channels, samples)` of rest look like its own."""
+    if signal.shape[1] < MIN_BASELINE_S * RATE_HZ:
+        raise UserError(
+            f"The baseline lasts {signal.shape[1] / RATE_HZ:.1f} s. "
+            f"Record at least {MIN_BASELINE_S} s of rest; 30 s is better."
+        )
+    windows = sliding_window_view(signal[:, : 600 * RATE_HZ], model.window, axis=1)
+    windows = windows[:, :: RATE_HZ // 2].swapaxes(0, 1)
+    faults = quality.measure(windows)[..., 0] > 0
+    if faults.any(axis=1).mean() > 0.5:
+        share = faults.mean(axis=0)
+        worst = [c for c, s in zip(model.channels, share, strict=True) if s > share.max() / 2]
+        raise UserError(
+            f"In most of the baseline, {listing(worst)} are flat, railed or missing. "
+            "Fix those electrodes, or check --unit, and record it again."
+        )
+    logs = np.log(_gains(model.rest_covariance, typical_covariance(windows[~faults.any(axis=1)])))
+    common = float(np.median(logs))
+    own = logs - common
+    if np.abs(own).max() < np.log(CHANNEL_TOLERANCE):
+        own[:] = 0
+        common = common if abs(common) > np.log(COMMON_TOLERANCE) else 0.0
+    return replace(model, gains=np.exp(common + own))
+
+
+def _gains(then: Array, now: Array) -> Array:
+    """The gains under which today's covariance is likeliest, given that of training.
+
+    Neighbouring electrodes are strongly correlated, which pins their ratio far better than
+    their powers alone. Minimises g' (then^-1 * now) g - 2 sum(ln g), one channel at a time.
+    """
+    coupling = np.linalg.inv(then) * now
+    gains = np.sqrt(np.diag(then) / np.diag(now))
+    for _ in range(500):
+        for i, row in enumerate(coupling):
+            others = row @ gains - row[i] * gains[i]
+            gains[i] = (np.sqrt(others**2 + 4 * row[i]) - others) / (2 * row[i])
+    return gains

@@ -1,0 +1,41 @@
+"""What the decoder says once per hop."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from bci_online.names import Command, Reason
+
+
+@dataclass
+class Decision:
+    """One command. `reason` says why it is STOP, and `detail` says more, for people.
+
+    `probabilities` are those of the model's directions, given that one is meant; they are null
+    when no window was classified. A move needs `evidence` above `threshold`. `sample` counts the
+    128 Hz samples decoded so far. `stale` marks a decision that was made late, after a stall:
+    do not steer by it.
+    """
+
+    type: Literal["decision"] = "decision"
+    seq: int = 0
+    command: Command = "STOP"
+    reason: Reason | None = None
+    probabilities: dict[str, float] | None = None
+    sample: int = 0
+    lsl_time: float | None = None
+    latency_ms: float | None = None
+    rest_probability: float | None = None
+    evidence: float | None = None
+    threshold: float | None = None
+    detail: str | None = None
+    stale: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def to_json(self) -> str:
+        return json.dumps(vars(self))
+
+    def __getitem__(self, field: str) -> Any:
+        return vars(self)[field]

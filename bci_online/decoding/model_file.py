@@ -1,0 +1,171 @@
+"""Model files: safetensors arrays with a JSON description. Loading runs no code from the file."""
+
+import hashlib
+import json
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from safetensors.numpy import load, save
+
+from bci_online.decoding.model import Model
+from bci_online.decoding.recipes import CLASSIFIERS, FEATURES, SELECTORS
+from bci_online.errors import UserError
+from bci_online.features.base import FeatureUnion, Standardiser
+from bci_online.limits import MAX_MODEL_BYTES, MAX_MODEL_CHANNELS, MAX_WINDOW_SAMPLES
+from bci_online.names import RATE_HZ
+from bci_online.steps import Array, Step
+
+FORMAT = "bci-online-model"
+FORMAT_VERSION = 1
+SUFFIX = ".bci"
+MAX_HEADER_BYTES = 4 * 2**20
+
+
+def bundled_models() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # A wheel has the models inside the package; a checkout has them beside it.
+    folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
+    return {path.stem: path for path in sorted(folder.glob(f"*{SUFFIX}"))}
+
+
+def save_model(model: Model, path: str | Path, overwrite: bool = False) -> None:
+    """Write the whole file or nothing."""
+    path = Path(path)
+    if path.exists() and not overwrite:
+        raise UserError(f"{path} exists. Choose another name, or pass --force to replace it.")
+    arrays: dict[str, Array] = {}
+    state = {f.name: getattr(model, f.name) for f in fields(model) if f.name != "name"}
+    state |= {"rate_hz": RATE_HZ, "classes": model.classes}
+    description = json.dumps(_encode(state, arrays), allow_nan=False)
+    metadata = {"format": FORMAT, "format_version": str(FORMAT_VERSION), "model": description}
+    metadata["sha256"] = _checksum(description, arrays)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(save(arrays, metadata))
+        draft.replace(path)
+    except OSError as error:
+        raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def load_model(name_or_path: str | Path) -> Model:
+    """Open a model file, or a bundled model by its name."""
+    path, bundled = Path(name_or_path), bundled_models()
+    if not path.is_file():
+        if str(name_or_path) not in bundled:
+            raise UserError(
+                f"There is no model {str(name_or_path)!r}. Give the path of a file made by "
+                f"`bci-online train`, or one of: {', '.join(bundled)}."
+            )
+        path = bundled[str(name_or_path)]
+    metadata = _read_metadata(path)
+    try:
+        arrays = load(path.read_bytes())
+        if _checksum(metadata["model"], arrays) != metadata["sha256"]:
+            raise ValueError("its checksum is wrong")
+        state = _decode(json.loads(metadata["model"]), arrays)
+        state |= {"name": path.stem, "channels": tuple(state["channels"])}
+        model = Model(**{f.name: state[f.name] for f in fields(Model)})
+        _try_out(model)
+    except Exception as error:  # whatever the bytes provoke, the answer is the same
+        raise UserError(
+            f"The model {path} is damaged ({str(error)[:120]}). Copy it again, or train a new one."
+        ) from error
+    return model
+
+
+def is_model_file(path: Path) -> bool:
+    with path.open("rb") as file:
+        return path.suffix in (SUFFIX, ".safetensors") or file.read(10)[8:] == b'{"'
+
+
+def _read_metadata(path: Path) -> dict[str, str]:
+    if (size := path.stat().st_size) > MAX_MODEL_BYTES:
+        raise UserError(
+            f"{path} has {size // 2**20} MB, and a model may have {MAX_MODEL_BYTES // 2**20} MB. "
+            "Check that it is a model, or train on fewer channels."
+        )
+    try:
+        with path.open("rb") as file:
+            length = min(int.from_bytes(file.read(8), "little"), MAX_HEADER_BYTES)
+            metadata = json.loads(file.read(length))["__metadata__"]
+        version = int(metadata["format_version"]) if metadata["format"] == FORMAT else 0
+    except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
+        version = 0
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
+    if version < 1:
+        raise UserError(
+            f"{path} is not a bci-online model, or its header is damaged. "
+            "Make one with `bci-online train`."
+        )
+    if version > FORMAT_VERSION:
+        raise UserError(
+            f"{path} has model format {version}, newer than this release's {FORMAT_VERSION}. "
+            "Upgrade bci-online to open it."
+        )
+    return metadata
+
+
+def _checksum(description: str, arrays: dict[str, Array]) -> str:
+    digest = hashlib.sha256(description.encode())
+    for key in sorted(arrays):
+        digest.update(f"{key}{arrays[key].dtype.str}{arrays[key].shape}".encode())
+        digest.update(arrays[key].tobytes())
+    return digest.hexdigest()
+
+
+def _try_out(model: Model) -> None:
+    """Kernels do not check bounds, so shapes are checked here. Then one window must go through."""
+    count = len(model.channels)
+    if not (0 < count <= MAX_MODEL_CHANNELS and 64 <= model.window <= MAX_WINDOW_SAMPLES):
+        raise ValueError(f"it asks for {count} channels of {model.window} samples")
+    shapes = (model.quality_limits, model.rest_covariance, model.gains, model.calibration)
+    if [array.shape for array in shapes] != [(count, 3), (count, count), (count,), (3,)]:
+        raise ValueError("its arrays do not fit its channels")
+    noise = np.random.default_rng(0).normal(0, 10, (1, count, model.window))
+    model.calibrate(model.votes(noise))
+    model.threshold(0.1)
+    model.summary()
+
+
+def _encode(value: Any, arrays: dict[str, Array]) -> Any:
+    if isinstance(value, Step):
+        fitted = {key: item for key, item in vars(value).items() if key.endswith("_")}
+        parts = {"parameters": value.get_params(deep=False), "fitted": fitted}
+        return {"$step": type(value).__name__, **_encode(parts, arrays)}
+    if isinstance(value, np.ndarray):
+        if value.dtype.kind in "UO":
+            return {"$texts": value.tolist()}
+        arrays[str(len(arrays))] = np.ascontiguousarray(value)
+        return {"$array": str(len(arrays) - 1)}
+    if isinstance(value, dict):
+        return {key: _encode(item, arrays) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_encode(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(value: Any, arrays: dict[str, Array]) -> Any:
+    if isinstance(value, list):
+        return [_decode(item, arrays) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "$array" in value:
+        return arrays[value["$array"]].copy()
+    if "$texts" in value:
+        return np.array(value["$texts"])
+    decoded = {key: _decode(item, arrays) for key, item in value.items()}
+    if "$step" not in value:
+        return decoded
+    known = [*FEATURES.values(), *SELECTORS.values(), *CLASSIFIERS.values()]
+    kinds = {type(step).__name__: type(step) for step in (*known, FeatureUnion(), Standardiser())}
+    if value["$step"] not in kinds:
+        raise ValueError(f"it needs the step {value['$step']}, which this release lacks")
+    step = kinds[value["$step"]](**decoded["parameters"])
+    vars(step).update({key: item for key, item in decoded["fitted"].items() if key.endswith("_")})
+    return step

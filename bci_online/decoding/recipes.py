@@ -1,0 +1,118 @@
+"""The tables of feature sets, selectors and classifiers, and the recipes made from them."""
+
+from dataclasses import dataclass, replace
+
+from sklearn.base import clone
+
+from bci_online import classifiers, features, selection
+from bci_online.errors import UserError, look_up
+from bci_online.features.base import Standardiser
+from bci_online.names import RATE_HZ
+from bci_online.steps import Step
+
+FEATURES: dict[str, features.FeatureSet] = {
+    "spatial": features.SpatialFeatures(),
+    "paper": features.PaperFeatures(),
+    "lyapunov": features.PaperFeatures(wavelet=False),
+    "wavelet": features.PaperFeatures(lyapunov=False),
+    "apen": features.EntropyFeatures(),
+    "filter-bank": features.FilterBankFeatures(),
+    "band-power": features.FilterBankFeatures(["power"]),
+    "band-ar": features.FilterBankFeatures(["ar"]),
+    "band-reflection": features.FilterBankFeatures(["reflection"]),
+    "band-apen": features.FilterBankFeatures(["apen"]),
+    "synchroextract": features.SynchroextractFeatures(),
+    "stft": features.SynchroextractFeatures(extract=False),
+    "wavelet-stats": features.WaveletStatsFeatures(),
+    "wavelet-stats-51": features.WaveletStatsFeatures(approximation=False),
+}
+SELECTORS: dict[str, Step | None] = {
+    "none": None,
+    "energy": selection.EnergyRanking(),
+    "pso": selection.OneDimensionalPSOSelector(),
+    "binary-pso": selection.BinaryPSOSelector(),
+    "ga": selection.GeneticSelector(),
+    "sffs": selection.FloatingSelector(),
+}
+CLASSIFIERS: dict[str, classifiers.Classifier] = {
+    "elm": classifiers.ELMClassifier(),
+    "svm-tree": classifiers.TreeSVMClassifier(),
+    "svm-rbf": classifiers.SVMClassifier("rbf"),
+    "svm-rbf-ga": selection.GeneticSVMClassifier(),
+    "svm-linear": classifiers.SVMClassifier("linear"),
+    "svm-quadratic": classifiers.SVMClassifier("quadratic"),
+    "lda": classifiers.LDAClassifier(),
+    "knn": classifiers.KNNClassifier(),
+    "pca": classifiers.SubspaceClassifier(),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Feature sets, a selector and a classifier, with a window length."""
+
+    name: str
+    features: tuple[str | features.FeatureSet, ...]
+    selector: str = "none"
+    classifier: str = "elm"
+    window_s: float = 2.0
+    channels: tuple[str, ...] = ()  # where a headset lacks these, as many are chosen by energy
+    rank_channels: bool = False
+    align_runs: bool = False
+
+    @property
+    def window(self) -> int:
+        return round(self.window_s * RATE_HZ)
+
+    def steps(self) -> list[Step]:
+        """Unfitted estimators, in order. They also fit a scikit-learn `Pipeline`."""
+        parts = [
+            look_up(FEATURES, part, "feature set") if isinstance(part, str) else part
+            for part in self.features
+        ]
+        ranked = self.rank_channels or self.selector == "energy"
+        steps = [
+            SELECTORS["energy"] if ranked else None,
+            parts[0] if len(parts) == 1 else features.FeatureUnion(parts),
+            None if len(parts) == 1 and parts[0].scaled else Standardiser(),
+            None if self.selector == "energy" else look_up(SELECTORS, self.selector, "selector"),
+            look_up(CLASSIFIERS, self.classifier, "classifier"),
+        ]
+        return [clone(step) for step in steps if step is not None]
+
+
+_PAPER_CHANNELS = ("C3", "C4", "P3", "P4")
+RECIPES = {
+    recipe.name: recipe
+    for recipe in (
+        Recipe("spatial", ("spatial",), align_runs=True),
+        Recipe("paper", ("paper",), window_s=4, channels=_PAPER_CHANNELS),
+        Recipe("lyapunov", ("lyapunov",), window_s=4, channels=_PAPER_CHANNELS),
+        Recipe("wavelet", ("wavelet",), window_s=4, channels=_PAPER_CHANNELS),
+        Recipe("apen-pso", ("apen",), "pso", "svm-rbf"),
+        Recipe("filter-bank", ("filter-bank",), "sffs", "lda"),
+        Recipe("synchroextract", ("synchroextract",), classifier="svm-rbf"),
+        Recipe("wavelet-stats", ("wavelet-stats",), classifier="knn"),
+    )
+}
+
+
+def make_recipe(
+    name: str = "spatial",
+    features: str | None = None,
+    select: str | None = None,
+    classifier: str | None = None,
+) -> Recipe:
+    """A named recipe, with any of its parts overridden. `features` is comma-separated."""
+    recipe = look_up(RECIPES, name, "recipe")
+    names = tuple(part.strip().lower() for part in (features or "").split(",") if part.strip())
+    if features is not None and not names:
+        raise UserError(f"--features is {features!r}. Choose from: {', '.join(FEATURES)}.")
+    recipe = replace(
+        recipe,
+        features=names or recipe.features,
+        selector=(select or recipe.selector).strip().lower(),
+        classifier=(classifier or recipe.classifier).strip().lower(),
+    )
+    recipe.steps()  # a wrong name should fail before any file is read
+    return recipe

@@ -1,0 +1,69 @@
+"""The EEG Motor Movement/Imagery Dataset: its runs, their classes, and their download."""
+
+import re
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+
+from bci_online.errors import UserError
+from bci_online.names import REST
+from bci_online.progress import track
+
+URL = "https://physionet.org/files/eegmmidb/1.0.0/"
+CREDIT = (
+    "EEG Motor Movement/Imagery Dataset 1.0.0 (Schalk, McFarland, Hinterberger, Birbaumer and "
+    "Wolpaw, 2004; PhysioNet; Open Data Commons Attribution licence)"
+)
+IMAGERY_RUNS = (4, 6, 8, 10, 12, 14)
+
+
+def run_number(name: str) -> int | None:
+    found = re.search(r"S\d{3}R(\d\d)", name, re.I) or re.search(r"R(\d\d)\.", name)
+    return int(found[1]) if found and 1 <= int(found[1]) <= 14 else None
+
+
+def run_labels(name: str) -> dict[str, str]:
+    """What T0, T1 and T2 mean in the run that a file's name gives."""
+    run = run_number(name)
+    if run is None:
+        raise UserError(
+            f"--labels physionet needs the run number in the file's name, as in S002R04.edf, "
+            f"but got {name!r}. Rename it, or map the markers: --labels 'T0=rest,T1=L,T2=R'."
+        )
+    if run <= 2:
+        return {"T0": REST}
+    first, second = "LR" if run % 4 in (3, 0) else "UD"
+    return {"T0": REST, "T1": first, "T2": second}
+
+
+def fetch(subject: int, runs: Sequence[int], folder: Path, url: str = URL) -> list[Path]:
+    """Download runs into `folder/S002/`, checked against the checksums that MNE ships."""
+    import pooch
+
+    if not 1 <= subject <= 109:
+        raise UserError(f"There is no subject {subject}. Choose 1 to 109.")
+    if wrong := [run for run in runs if not 1 <= run <= 14]:
+        raise UserError(f"There is no run {wrong[0]}. Choose from 1 to 14.")
+    lines = (files("mne") / "data" / "eegbci_checksums.txt").read_text().splitlines()
+    checksums = dict(line.split() for line in lines if line.strip())
+    pooch.get_logger().setLevel("ERROR")
+    paths = []
+    for run in track(runs, "Downloading"):
+        name = f"S{subject:03}/S{subject:03}R{run:02}.edf"
+        path, address = folder / name, f"{url.rstrip('/')}/{name}"
+        if path.exists() and pooch.file_hash(str(path)) != checksums[name]:
+            raise UserError(f"{path} exists and differs from PhysioNet's. Move it away first.")
+        try:
+            pooch.retrieve(address, checksums[name], path.name, path.parent)
+        except ValueError as error:
+            raise UserError(
+                f"{address} did not arrive with the right checksum, so it was not kept. "
+                "Check the address and try again."
+            ) from error
+        except OSError as error:
+            raise UserError(
+                f"Cannot download {address} to {path.parent} ({str(error)[:120]}). Check the "
+                "connection and the folder, and try again: finished files are kept."
+            ) from error
+        paths.append(path)
+    return paths

@@ -1,0 +1,77 @@
+"""Splitting runs into folds that share no trial."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from bci_online.errors import UserError
+from bci_online.names import DIRECTIONS, RATE_HZ, REST, WORDS
+from bci_online.training.runs import Run
+
+Fold = list[Run]
+BLOCKS = 5
+MIN_TRIALS = 5
+
+
+def trial_counts(runs: Fold, window: int) -> Counter[str]:
+    """Of the trials that are long enough for a window."""
+    return Counter(t.label for run in runs for t in run.trials if run.starts(t, window))
+
+
+def check_trainable(runs: Fold, window: int) -> None:
+    counts = trial_counts(runs, window)
+    found = {trial.label for run in runs for trial in run.trials} - {REST}
+    if len(found) < 2:
+        have = f"one class only, {WORDS[found.pop()]}" if found else "rest only"
+        raise UserError(
+            f"The trials hold {have}, and training needs two or more directions. "
+            "Add recordings, or check --labels."
+        )
+    if not counts.keys() - {REST}:
+        longest = max(t.stop - t.start for run in runs for t in run.trials if t.label != REST)
+        raise UserError(
+            f"The longest trial lasts {longest / RATE_HZ:.1f} s, and this recipe's windows take "
+            f"{window / RATE_HZ:g} s. A trial ends at the next marker: if it goes on, pass "
+            "--trial-seconds. Otherwise record longer trials."
+        )
+    if few := [f"{WORDS[d]} has {counts[d]}" for d in DIRECTIONS if d in found and counts[d] < MIN_TRIALS]:
+        raise UserError(
+            f"Too few trials of {window / RATE_HZ:g} s or more: {', '.join(few)}. Each direction "
+            f"needs {MIN_TRIALS}, and 20 is better. Record more, or leave it out with --directions."
+        )
+
+
+def make_folds(runs: Fold, window: int) -> tuple[list[Fold], bool]:
+    """The folds, and whether they are whole files.
+
+    Files are grouped, in order, until a fold holds every direction. If that gives fewer than two
+    folds, each file is cut into contiguous blocks of trials instead.
+    """
+    directions = trial_counts(runs, window).keys() - {REST}
+    folds: list[Fold] = []
+    pending: Fold = []
+    for run in runs:
+        pending.append(run)
+        if directions <= trial_counts(pending, window).keys():
+            folds.append(pending)
+            pending = []
+    if len(folds) < 2:
+        return blocks(runs, BLOCKS), False
+    folds[-1] += pending
+    return folds, True
+
+
+def blocks(runs: Fold, count: int) -> list[Fold]:
+    """Fold k takes the k-th stretch of every run."""
+    folds: list[Fold] = [[] for _ in range(count)]
+    for run in runs:
+        edges = np.linspace(0, len(run.trials), count + 1).round().astype(int)
+        for fold, (first, last) in zip(folds, pairwise(edges), strict=True):
+            if last > first:
+                fold.append(run.part(first, last))
+    return [fold for fold in folds if fold]
+
+
+def joined(folds: list[Fold], without: Fold | None = None) -> Fold:
+    return [run for fold in folds if fold is not without for run in fold]

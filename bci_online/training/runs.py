@@ -1,0 +1,155 @@
+"""Recordings as training sees them: the decoder's own signal, cut into trials and windows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bci_online.decoding.front_end import FrontEnd
+from bci_online.decoding.recipes import Recipe
+from bci_online.dsp.montage import match_channels, spelling_key, tidy
+from bci_online.errors import UserError, listing
+from bci_online.limits import MAX_MODEL_CHANNELS
+from bci_online.names import CLASS_NAMES, DIRECTIONS, RATE_HZ, REST, SENSORIMOTOR_16
+from bci_online.recordings import Recording
+from bci_online.steps import Array
+from bci_online.training.labels import Trial, find_trials
+
+SKIP = RATE_HZ // 2  # the cue's own evoked response and eye movement give the class away
+STRIDE = RATE_HZ // 4
+SLACK = 4  # samples by which jitter may shorten a trial that should hold one window
+
+
+@dataclass(frozen=True)
+class Cues:
+    """How to read trials out of recordings."""
+
+    labels: str | None = None
+    channels: str | None = None
+    directions: str | None = None
+    trial_s: float | None = None
+
+    def classes(self) -> set[str]:
+        """Directions as `L,R`, `LR` or `left,right`; rest is always kept."""
+        text = (self.directions or "UDLR").lower()
+        names = list(text) if re.fullmatch("[udlr]+", text) else re.split(r"[\s,]+", text.strip())
+        if not all(name in CLASS_NAMES for name in names):
+            raise UserError(f"--directions is {self.directions!r}. Give some of U,D,L,R.")
+        return {REST, *(CLASS_NAMES[name] for name in names)}
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One recording, or a stretch of one: `(channels, samples)` in microvolts at 128 Hz."""
+
+    name: str
+    channels: tuple[str, ...]
+    signal: Array
+    trials: list[Trial]
+    fingerprint: str
+    synthetic: bool = False
+
+    def part(self, first: int, last: int) -> "Run":
+        """The stretch that holds `trials[first:last]` and no sample of any other trial."""
+        start = self.trials[first].start if first else 0
+        stop = self.trials[last].start if last < len(self.trials) else self.signal.shape[1]
+        trials = [Trial(t.label, t.start - start, t.stop - start) for t in self.trials[first:last]]
+        return replace(self, signal=self.signal[:, start:stop], trials=trials)
+
+    def starts(self, trial: Trial, window: int) -> range:
+        """Where a trial's windows start. A window as long as the trial starts at the cue."""
+        last = min(trial.stop, self.signal.shape[1]) - window
+        if last < max(trial.start - SLACK, 0):
+            return range(0)
+        return range(min(trial.start + SKIP, last), last + 1, STRIDE)
+
+    def windows(self, starts: Sequence[int], window: int) -> Array:
+        return np.array([self.signal[:, start : start + window] for start in starts])
+
+
+@dataclass
+class Dataset:
+    runs: list[Run]
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def directions(self) -> tuple[str, ...]:
+        found = {trial.label for run in self.runs for trial in run.trials}
+        return tuple(direction for direction in DIRECTIONS if direction in found)
+
+    def for_recipe(self, recipe: Recipe, chosen: bool = False) -> tuple["Dataset", Recipe]:
+        """With the recipe's own channels, unless the user has `chosen` them."""
+        channels = self.runs[0].channels
+        if chosen or len(channels) <= len(recipe.channels) or not recipe.channels:
+            return self, recipe
+        if recipe.selector == "energy" or not set(recipe.channels) <= set(channels):
+            return self, replace(recipe, rank_channels=True)
+        rows = [channels.index(name) for name in recipe.channels]
+        runs = [replace(r, channels=recipe.channels, signal=r.signal[rows]) for r in self.runs]
+        return Dataset(runs, self.notes), recipe
+
+
+def whole_signal(recording: Recording, channels: Sequence[str]) -> Array:
+    return FrontEnd(recording.source, channels).push(recording.data, recording.timestamps)
+
+
+def make_dataset(recordings: Sequence[Recording], cues: Cues) -> Dataset:
+    if cues.trial_s is not None and not 0 < cues.trial_s <= 3600:
+        raise UserError(f"--trial-seconds is {cues.trial_s:g}. Give a trial's length, such as 4.")
+    dataset = Dataset([], [note for recording in recordings for note in recording.notes])
+    channels = _choose_channels(recordings, cues.channels, dataset.notes)
+    classes = cues.classes()
+    for recording in recordings:
+        fingerprint = recording.fingerprint()
+        if twins := [run.name for run in dataset.runs if run.fingerprint == fingerprint]:
+            raise UserError(
+                f"{recording.name} holds the same samples as {twins[0]}, which would put test "
+                "data into training. Give each recording once."
+            )
+        trials = [t for t in find_trials(recording, cues.labels, cues.trial_s) if t.label in classes]
+        signal = whole_signal(recording, channels)
+        run = Run(recording.name, channels, signal, trials, fingerprint, recording.synthetic)
+        dataset.runs.append(run)
+    return dataset
+
+
+def _choose_channels(
+    recordings: Sequence[Recording], given: str | None, notes: list[str]
+) -> tuple[str, ...]:
+    first = recordings[0]
+    if given is not None:
+        channels = tuple(dict.fromkeys(tidy(name) for name in given.split(",") if name.strip()))
+    else:
+        scalp = [name for name in first.source.labels if not re.search("e[ocm]g", name, re.I)]
+        channels = tuple(map(tidy, scalp))
+        usual = tuple(name for name in SENSORIMOTOR_16 if name in channels)
+        if len(channels) > 16 and len(usual) >= 8:
+            notes.append(
+                f"{first.name} has {len(channels)} channels. Using the sensorimotor "
+                f"{len(usual)}: {', '.join(usual)}. Choose others with --channels."
+            )
+            channels = usual
+        _check_alike(recordings, channels)
+    if not 0 < len(channels) <= MAX_MODEL_CHANNELS:
+        raise UserError(
+            f"Got {len(channels)} channels. Choose 1 to {MAX_MODEL_CHANNELS} with --channels."
+        )
+    keys = {spelling_key(name) for name in first.source.labels}
+    if given and (missing := [name for name in channels if spelling_key(name) not in keys]):
+        raise UserError(
+            f"--channels asks for {listing(missing)}, but {first.name} has "
+            f"{listing(first.source.labels, 24)}. Choose from those, or use --channel-names."
+        )
+    match_channels(channels, first.source.labels, first.source.title)
+    return channels
+
+
+def _check_alike(recordings: Sequence[Recording], channels: tuple[str, ...]) -> None:
+    for other in recordings[1:]:
+        keys = {spelling_key(name) for name in other.source.labels}
+        if missing := [name for name in channels if spelling_key(name) not in keys]:
+            raise UserError(
+                f"The files have different channels: {recordings[0].name} has {listing(missing)}, "
+                f"which {other.name} lacks. Leave a file out, or name common ones with --channels."
+            )

@@ -1,0 +1,106 @@
+"""Whole models from folds: the steps on all of them, the gate on each fold held out in turn."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bci_online import __version__
+from bci_online.decoding.model import Model
+from bci_online.decoding.recipes import Recipe
+from bci_online.errors import UserError
+from bci_online.names import REST, SENSITIVITY
+from bci_online.progress import track
+from bci_online.recordings import physionet
+from bci_online.training.calibrating import calibrated, held_out_votes
+from bci_online.training.fitting import fit_steps
+from bci_online.training.folds import Fold, blocks, check_trainable, joined, make_folds, trial_counts
+from bci_online.training.runs import Dataset
+from bci_online.training.scoring import Evaluation, score_run
+
+MAX_INNER_FOLDS = 4
+
+
+class Trainer:
+    """Cross-validates a recipe on a dataset, and fits the final model."""
+
+    def __init__(self, dataset: Dataset, recipe: Recipe, channels_chosen: bool = False) -> None:
+        self.dataset, self.recipe = dataset.for_recipe(recipe, channels_chosen)
+        check_trainable(self.dataset.runs, recipe.window)
+        self.folds, self.whole_files = make_folds(self.dataset.runs, recipe.window)
+        self._fitted: dict[tuple, Model] = {}
+
+    def evaluate(self, sensitivity: float = SENSITIVITY) -> Evaluation:
+        """Each fold is scored by a model, gate included, that has seen none of it."""
+        evaluation = Evaluation(self.dataset.directions, sensitivity, list(self.dataset.notes))
+        for fold in track(self.folds, "Scoring held-out folds"):
+            model = self._model([other for other in self.folds if other is not fold])
+            evaluation.folds.append([score_run(model, run, sensitivity) for run in fold])
+        if not self.whole_files:
+            evaluation.notes.append(
+                "Blocks of trials were held out, as there are too few files to hold out whole "
+                "ones. Expect a lower score on a new run or a new day."
+            )
+        return evaluation
+
+    def train(self, evaluation: Evaluation | None = None) -> Model:
+        """The model of all the data, carrying the held-out score of its recipe."""
+        runs = self.dataset.runs
+        public = all(physionet.run_number(run.name) for run in runs)
+        provenance = {
+            "files": [{"name": run.name, "fingerprint": run.fingerprint} for run in runs],
+            "synthetic": any(run.synthetic for run in runs),
+            "credit": physionet.CREDIT if public else None,
+            "made_by": f"bci-online {__version__}",
+        }
+        score = evaluation.summary() if evaluation else {}
+        return replace(self._model(self.folds), score=score, provenance=provenance)
+
+    def _model(self, folds: list[Fold]) -> Model:
+        model = self._steps(joined(folds))
+        if len(folds) == 1:
+            folds = blocks(folds[0], MAX_INNER_FOLDS)
+        elif len(folds) > MAX_INNER_FOLDS + 1:
+            folds = [joined(folds[k::MAX_INNER_FOLDS]) for k in range(MAX_INNER_FOLDS)]
+        held_out = []
+        for fold in track(folds, "Setting the gate"):
+            others = joined(folds, without=fold)
+            if set(model.classes) <= trial_counts(others, model.window).keys():
+                inner = self._steps(others)
+                if inner.classes == model.classes:
+                    held_out += [held_out_votes(inner, run) for run in fold]
+        if not held_out:
+            raise UserError(
+                "Too few trials to set the gate: each class must occur in several parts of the "
+                f"recordings. Record more trials, with the directions and {REST} mixed."
+            )
+        votes, truth = (np.concatenate(parts) for parts in zip(*held_out, strict=True))
+        return calibrated(model, votes, truth)
+
+    def _steps(self, runs: Fold) -> Model:
+        """Outer and inner folds often ask for the same runs."""
+        key = tuple(runs)
+        if key not in self._fitted:
+            self._fitted[key] = fit_steps(runs, self.recipe)
+        return self._fitted[key]
+
+
+def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIVITY) -> Evaluation:
+    """Score a saved model. Each file counts as a fold."""
+    evaluation = Evaluation(model.directions, sensitivity, list(dataset.notes))
+    seen = {file["fingerprint"] for file in model.provenance.get("files", [])}
+    if trained := [run.name for run in dataset.runs if run.fingerprint in seen]:
+        evaluation.held_out = False
+        evaluation.notes.append(
+            f"The model was trained on {', '.join(trained)}, so this score is too high. "
+            "Evaluate it on recordings that it has not seen."
+        )
+    if unknown := [name for name in dataset.directions if name not in model.directions]:
+        evaluation.notes.append(f"The model does not know {', '.join(unknown)}; those are left out.")
+    for run in track(dataset.runs, "Scoring"):
+        evaluation.folds.append([score_run(model, run, sensitivity, model.directions)])
+    if not evaluation.answers:
+        raise UserError(
+            f"The files hold no usable trial of {', '.join(model.directions)} that lasts "
+            f"{model.recipe['window_s']:g} s. Check --labels and --trial-seconds."
+        )
+    return evaluation
