@@ -5,12 +5,16 @@ from typing import Literal
 RATE_HZ = 128
 HOP_S = 0.125
 SENSITIVITY = 0.10
+PORT = 8000
+LSL_NAME = "bci-online"
 
 DIRECTIONS = ("U", "D", "L", "R")
 REST = "rest"
 WORDS = {"U": "up", "D": "down", "L": "left", "R": "right", REST: "rest"}
 # In any case, by letter or by word.
 CLASS_NAMES = {name.lower(): key for key, word in WORDS.items() for name in (key, word)}
+# The markers of a calibration that end a trial.
+READY, PAUSE, END = BREAKS = ("ready", "pause", "end")
 
 SENSORIMOTOR_16 = (
     *("FC3", "FCz", "FC4", "C5", "C3", "C1", "Cz", "C2"),

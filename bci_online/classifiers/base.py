@@ -65,7 +65,9 @@ def fit_sigmoid(scores: Array, truth: Array, balanced: bool = False) -> tuple[fl
     def loss(line: Array) -> tuple[float, Array]:
         z = line[0] * scores + line[1]
         errors = weights * (expit(z) - targets)
-        return weights @ (np.logaddexp(0, z) - targets * z), np.array([errors @ scores, errors.sum()])
+        return weights @ (np.logaddexp(0, z) - targets * z), np.array(
+            [errors @ scores, errors.sum()]
+        )
 
     best = minimize(loss, [1.0, 0.0], jac=True, bounds=[(0.05, 50), (-50, 50)], method="SLSQP")
     return float(best.x[0]), float(best.x[1]), float(best.fun)

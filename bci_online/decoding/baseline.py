@@ -18,6 +18,7 @@ MIN_BASELINE_S = 10
 # changed: as a factor on all channels, and on one channel against the others.
 COMMON_TOLERANCE = 1.25
 CHANNEL_TOLERANCE = 1.15
+NOISE_TOLERANCE = 3.0
 
 
 def typical_covariance(windows: Array) -> Array:
@@ -45,25 +46,26 @@ def recentre(model: Model, signal: Array) -> Model:
             f"In most of the baseline, {listing(worst)} are flat, railed or missing. "
             "Fix those electrodes, or check --unit, and record it again."
         )
-    logs = np.log(_gains(model.rest_covariance, typical_covariance(windows[~faults.any(axis=1)])))
+    then, now = model.rest_covariance, typical_covariance(windows[~faults.any(axis=1)])
+    logs = np.log(np.diag(then) / np.diag(now)) / 2
     common = float(np.median(logs))
-    own = logs - common
+    # A gain leaves a channel's correlations as they were. Where they fell, its extra power is
+    # noise, which says nothing about its gain.
+    noise = _unshared(now) / _unshared(then)
+    own = np.where(noise < NOISE_TOLERANCE * np.median(noise), logs - common, 0.0)
     if np.abs(own).max() < np.log(CHANNEL_TOLERANCE):
         own[:] = 0
         common = common if abs(common) > np.log(COMMON_TOLERANCE) else 0.0
     return replace(model, gains=np.exp(common + own))
 
 
-def _gains(then: Array, now: Array) -> Array:
-    """The gains under which today's covariance is likeliest, given that of training.
+def _unshared(covariance: Array) -> Array:
+    """The share of each channel's power that the other channels cannot explain."""
+    return 1 / (np.diag(covariance) * np.diag(np.linalg.inv(covariance)))
 
-    Neighbouring electrodes are strongly correlated, which pins their ratio far better than
-    their powers alone. Minimises g' (then^-1 * now) g - 2 sum(ln g), one channel at a time.
-    """
-    coupling = np.linalg.inv(then) * now
-    gains = np.sqrt(np.diag(then) / np.diag(now))
-    for _ in range(500):
-        for i, row in enumerate(coupling):
-            others = row @ gains - row[i] * gains[i]
-            gains[i] = (np.sqrt(others**2 + 4 * row[i]) - others) / (2 * row[i])
-    return gains
+
+def describe_gains(model: Model) -> str:
+    if np.all(model.gains == 1):
+        return "The baseline is like the training data, so the model is unchanged."
+    low, high = model.gains.min(), model.gains.max()
+    return f"Re-centred: the channels are scaled by {low:.2f} to {high:.2f}."

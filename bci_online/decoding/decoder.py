@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import cast
 
-import numpy as np
-
 from bci_online.decoding.decision import Decision
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.gate import NO_MOVE, Gate

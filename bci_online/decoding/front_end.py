@@ -21,8 +21,10 @@ class FrontEnd:
     span the gap, and the count of samples stays in step with the source.
     """
 
-    def __init__(self, source: Source, channels: Sequence[str]) -> None:
-        places = match_channels(channels, source.labels, source.title)
+    def __init__(self, source: Source, channels: Sequence[str] | None = None) -> None:
+        places = list(range(len(source.labels)))
+        if channels is not None:
+            places = match_channels(channels, source.labels, source.title)
         rate_hz = source.known_rate()
         if rate_hz < MIN_RATE_HZ:
             raise UserError(

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from safetensors.numpy import load, save
 
 from bci_online.decoding.model import Model
 from bci_online.decoding.recipes import CLASSIFIERS, FEATURES, SELECTORS
+from bci_online.dsp.source import Source
 from bci_online.errors import UserError
 from bci_online.features.base import FeatureUnion, Standardiser
 from bci_online.limits import MAX_MODEL_BYTES, MAX_MODEL_CHANNELS, MAX_WINDOW_SAMPLES
@@ -24,11 +26,21 @@ SUFFIX = ".bci"
 MAX_HEADER_BYTES = 4 * 2**20
 
 
+@cache
 def bundled_models() -> dict[str, Path]:
     package = Path(__file__).parents[1]
     # A wheel has the models inside the package; a checkout has them beside it.
     folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
     return {path.stem: path for path in sorted(folder.glob(f"*{SUFFIX}"))}
+
+
+def bundled_warning(name: str, source: Source | None = None) -> list[str]:
+    """What to say when a model meets a source: nothing, unless it is bundled and may not fit."""
+    synthetic = name.startswith("synthetic")
+    if name not in bundled_models() or (synthetic and source and source.synthetic):
+        return []
+    head = "the synthetic head" if synthetic else "PhysioNet's subject S002"
+    return [f"A model fits one head, and {name} fits {head}. For anyone else, calibrate."]
 
 
 def save_model(model: Model, path: str | Path, overwrite: bool = False) -> None:
@@ -79,8 +91,11 @@ def load_model(name_or_path: str | Path) -> Model:
 
 
 def is_model_file(path: Path) -> bool:
-    with path.open("rb") as file:
-        return path.suffix in (SUFFIX, ".safetensors") or file.read(10)[8:] == b'{"'
+    try:
+        with path.open("rb") as file:
+            return path.suffix in (SUFFIX, ".safetensors") or file.read(10)[8:] == b'{"'
+    except OSError:
+        return str(path) in bundled_models()
 
 
 def _read_metadata(path: Path) -> dict[str, str]:

@@ -23,7 +23,7 @@ ADVICE = {
 }
 
 # In microvolts: RMS at 50 or 60 Hz, the swing below 5 Hz, and RMS at 32-46 Hz over half a second.
-DEFAULT_LIMITS = np.array([20.0, 150.0, 12.0])
+DEFAULT_LIMITS = np.array([20.0, 150.0, 20.0])
 STUCK_SAMPLES = 12
 STUCK_UV = 1e-4
 QUIET_UV = 0.1

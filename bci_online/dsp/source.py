@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from bci_online.dsp.montage import PRESETS, numbered, position
@@ -64,6 +64,7 @@ class Source:
     labels: tuple[str, ...]
     scales: tuple[float, ...]  # microvolts per value
     unit_known: bool  # if not, the values are taken as microvolts
+    synthetic: bool = False
 
     def known_rate(self) -> float:
         if not self.rate_hz:
@@ -86,8 +87,11 @@ def columns_from_xml(info: Element) -> list[Column]:
     return columns if len(columns) == count else [Column()] * count
 
 
-def is_synthetic(info: Element) -> bool:
-    return info.findtext(f"desc/{SYNTHETIC_TAG}") == "true"
+def describe_xml(title: str, info: Element, overrides: Overrides) -> Source:
+    """`describe`, for an LSL stream or a stream in an XDF file."""
+    rate_hz = float(info.findtext("nominal_srate") or 0)
+    source = describe(title, columns_from_xml(info), rate_hz, overrides)
+    return replace(source, synthetic=info.findtext(f"desc/{SYNTHETIC_TAG}") == "true")
 
 
 def check_size(title: str, channels: int, rate_hz: float | None) -> None:

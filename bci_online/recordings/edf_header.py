@@ -37,7 +37,9 @@ class EdfHeader:
         self._record_s = head[244:252]
         self._sample_bytes = 3 if head[0] == 255 else 2
 
-    def timeline(self, rate_hz: float, samples: int) -> tuple[Array, list[tuple[float, float, str]]]:
+    def timeline(
+        self, rate_hz: float, samples: int
+    ) -> tuple[Array, list[tuple[float, float, str]]]:
         """Each sample's time, and the annotations as onset, duration and text."""
         edges = np.cumsum([0, *map(int, self._sizes)]) * self._sample_bytes
         signals = [k for k, label in enumerate(self._labels) if label.endswith("DF Annotations")]

@@ -28,7 +28,6 @@ class Recording:
     markers: list[Marker] = field(default_factory=list)
     timestamps: Array | None = None  # seconds, where the file has them
     notes: list[str] = field(default_factory=list)  # what the user should be told
-    synthetic: bool = False
 
     def microvolts(self, samples: slice = slice(None)) -> Array:
         """The EEG channels, `(channels, samples)`."""
@@ -52,7 +51,7 @@ class Recording:
             "markers": len(self.markers),
             "marker_counts": dict(zip(texts.tolist(), counts.tolist(), strict=True)),
             "first_sample_uv": first if source.unit_known and np.isfinite(first) else None,
-            "synthetic": self.synthetic,
+            "synthetic": source.synthetic,
             "warnings": self.notes,
         }
 

@@ -6,11 +6,20 @@ import numpy as np
 from scipy.signal import butter, lfilter
 
 from bci_online.dsp.montage import position
-from bci_online.dsp.source import Column, Overrides, describe
+from bci_online.dsp.source import Source
 from bci_online.names import DIRECTIONS, RATE_HZ, REST, SENSORIMOTOR_16
 from bci_online.recordings.recording import Marker, Recording
 from bci_online.steps import Array
 
+SOURCE = Source(
+    "The synthetic head",
+    RATE_HZ,
+    tuple(range(16)),
+    SENSORIMOTOR_16,
+    (1.0,) * 16,
+    unit_known=True,
+    synthetic=True,
+)
 CUE_S, REST_S = 4.0, 4.0
 RHYTHM_SITES = ("C3", "Cz", "C4", "Pz")
 # What is left of each site's rhythm. A hand lies on the other side, the feet at the midline.
@@ -42,7 +51,9 @@ class _Noise:
 
 def _spread(sites: tuple[str, ...], width: float) -> Array:
     """How much of a source under each site reaches each electrode."""
-    electrodes, sources = (np.array([position(n) for n in names]) for names in (SENSORIMOTOR_16, sites))
+    electrodes, sources = (
+        np.array([position(n) for n in names]) for names in (SENSORIMOTOR_16, sites)
+    )
     return np.exp(-0.5 * ((electrodes[:, None] - sources) ** 2).sum(axis=2) / width**2)
 
 
@@ -94,6 +105,4 @@ def synthetic_recording(rounds: int = 6, seed: int = 0) -> Recording:
         markers.append(Marker(at, cue, seconds))
         parts.append(head.take(round(seconds * RATE_HZ)))
         at += parts[-1].shape[1]
-    columns = [Column(label, unit="uV") for label in SENSORIMOTOR_16]
-    source = describe("The synthetic run", columns, RATE_HZ, Overrides())
-    return Recording(f"synthetic-{seed}", source, np.hstack(parts), markers, synthetic=True)
+    return Recording(f"synthetic-{seed}", SOURCE, np.hstack(parts), markers)

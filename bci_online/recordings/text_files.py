@@ -122,7 +122,9 @@ def _headless(table: Table) -> list[Column]:
         steps = np.diff(table.numbers(0))
         if len(steps) > 8 and (np.mean(steps == 1) > 0.95 or np.all(steps >= 0)):
             columns[0] = OTHER if np.mean(steps == 1) > 0.95 else TIME
-            table.notes.append(f"{table.name} has no header. Column 1 only rises, so it is not EEG.")
+            table.notes.append(
+                f"{table.name} has no header. Column 1 only rises, so it is not EEG."
+            )
     return columns
 
 

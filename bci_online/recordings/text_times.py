@@ -7,7 +7,9 @@ import numpy as np
 from bci_online.recordings.tables import Table
 from bci_online.steps import Array
 
-COMMON_RATES_HZ = np.array([100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2048])
+COMMON_RATES_HZ = np.array(
+    [100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2048]
+)
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
 
 

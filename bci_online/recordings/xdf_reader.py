@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from bci_online.dsp.source import Overrides, columns_from_xml, describe, is_synthetic
+from bci_online.dsp.source import Overrides, columns_from_xml, describe_xml
 from bci_online.errors import UserError, listing
 from bci_online.recordings.recording import Marker, Recording, sample_at, trigger_markers
 from bci_online.recordings.xdf_writer import DECISIONS_TYPE, MAGIC, Tag
@@ -35,10 +35,9 @@ def read(path: Path, overrides: Overrides, name: str | None) -> Recording:
     filled = [(headers[s["info"]["stream_id"]], s) for s in streams if len(s["time_stamps"])]
     header, eeg = _choose(filled, path, name)
     columns = columns_from_xml(header)
-    source = describe(f"File {path.name!r}", columns, _rate(header), overrides)
+    source = describe_xml(f"File {path.name!r}", header, overrides)
     stamps = np.asarray(eeg["time_stamps"], float)
     recording = Recording(path.name, source, eeg["time_series"].T, [], stamps)
-    recording.synthetic = is_synthetic(header)
     for other, stream in filled:
         if _holds_markers(other) and stream is not eeg:
             recording.markers += _markers(other, stream, stamps)
@@ -53,13 +52,10 @@ def read(path: Path, overrides: Overrides, name: str | None) -> Recording:
     return recording
 
 
-def _rate(header: ElementTree.Element) -> float:
-    return float(header.findtext("nominal_srate") or 0)
-
-
 def _holds_markers(header: ElementTree.Element) -> bool:
     textual = header.findtext("channel_format") == "string"
-    single = not _rate(header) and header.findtext("channel_count") == "1"
+    irregular = not float(header.findtext("nominal_srate") or 0)
+    single = irregular and header.findtext("channel_count") == "1"
     ours = header.findtext("type") == DECISIONS_TYPE
     return not ours and (textual or single or "marker" in header.findtext("type", "").lower())
 

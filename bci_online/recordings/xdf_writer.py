@@ -36,7 +36,9 @@ class XdfWriter:
                 f"{path} exists. Choose another name, or pass --force to replace it."
             ) from None
         except OSError as error:
-            raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+            raise UserError(
+                f"Cannot write {path}: {error.strerror}. Choose another place."
+            ) from None
         self._pending = bytearray(MAGIC)
         self._written = 0
         self._formats: list[str] = []
@@ -46,9 +48,7 @@ class XdfWriter:
     def add_text_stream(self, name: str, kind: str = "Markers") -> int:
         return self._add_stream(_info(name, kind, 1, 0, "string"))
 
-    def add_eeg_stream(
-        self, name: str, source: Source, width: int, double: bool, synthetic: bool = False
-    ) -> int:
+    def add_eeg_stream(self, name: str, source: Source, width: int, double: bool) -> int:
         """Values are stored as they arrived, with the labels and units that were used live."""
         info = _info(name, "EEG", width, source.known_rate(), "double64" if double else "float32")
         desc = ElementTree.SubElement(info, "desc")
@@ -62,7 +62,7 @@ class XdfWriter:
                 if not source.unit_known:
                     del fields["unit"]
             _fill(ElementTree.SubElement(channels, "channel"), fields)
-        if synthetic:
+        if source.synthetic:
             _fill(desc, {SYNTHETIC_TAG: "true"})
         return self._add_stream(info)
 
@@ -75,7 +75,9 @@ class XdfWriter:
 
     def add_text(self, stream: int, text: str, timestamp: float) -> None:
         encoded = text.encode(errors="replace")
-        self._samples(stream, struct.pack("<BdBI", 8, timestamp, 4, len(encoded)) + encoded, [timestamp])
+        self._samples(
+            stream, struct.pack("<BdBI", 8, timestamp, 4, len(encoded)) + encoded, [timestamp]
+        )
 
     def flush(self) -> None:
         """On a full disk, raises OSError and leaves the file at its last whole chunk."""

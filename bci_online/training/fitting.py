@@ -69,7 +69,9 @@ def _cut(runs: Fold, window: int) -> tuple[Array, Array, Array, Array]:
     for number, (run, trial) in enumerate(pairs):
         for start in run.starts(trial, window):
             if seen[trial.label] % step == 0:
-                rows.append((run.signal[:, start : start + window], trial.label, number, run.fingerprint))
+                rows.append(
+                    (run.signal[:, start : start + window], trial.label, number, run.fingerprint)
+                )
             seen[trial.label] += 1
     if len(trial_counts(runs, window).keys() - {REST}) < 2:
         raise UserError("A training fold holds fewer than two directions. Record mixed trials.")

@@ -35,7 +35,9 @@ def check_trainable(runs: Fold, window: int) -> None:
             f"{window / RATE_HZ:g} s. A trial ends at the next marker: if it goes on, pass "
             "--trial-seconds. Otherwise record longer trials."
         )
-    if few := [f"{WORDS[d]} has {counts[d]}" for d in DIRECTIONS if d in found and counts[d] < MIN_TRIALS]:
+    if few := [
+        f"{WORDS[d]} has {counts[d]}" for d in DIRECTIONS if d in found and counts[d] < MIN_TRIALS
+    ]:
         raise UserError(
             f"Too few trials of {window / RATE_HZ:g} s or more: {', '.join(few)}. Each direction "
             f"needs {MIN_TRIALS}, and 20 is better. Record more, or leave it out with --directions."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bci_online.errors import UserError, listing
-from bci_online.names import CLASS_NAMES, RATE_HZ
+from bci_online.names import BREAKS, CLASS_NAMES, RATE_HZ
 from bci_online.recordings import Marker, Recording, physionet
 from bci_online.recordings.tables import read_text
 
@@ -56,7 +56,7 @@ def find_trials(recording: Recording, labels: str | None, trial_s: float | None)
         label = mapping.get(marker.text.strip().casefold())
         if label is None:
             continue
-        seconds = trial_s or _length_s(recording.markers, k, rate_hz)
+        seconds = _length_s(recording.markers, k, rate_hz, trial_s)
         start = round(marker.sample / rate_hz * RATE_HZ)
         stop = round((marker.sample / rate_hz + seconds) * RATE_HZ)
         if previous:
@@ -78,14 +78,15 @@ def find_trials(recording: Recording, labels: str | None, trial_s: float | None)
     return trials
 
 
-def _length_s(markers: list[Marker], index: int, rate_hz: float) -> float:
+def _length_s(markers: list[Marker], index: int, rate_hz: float, trial_s: float | None) -> float:
     marker = markers[index]
-    if marker.duration_s >= 0.5:  # shorter ones are the widths of trigger pulses
+    if not trial_s and marker.duration_s >= 0.5:  # shorter ones are the widths of trigger pulses
         return marker.duration_s
     for k in range(index + 1, len(markers)):
         seconds = (markers[k].sample - marker.sample) / rate_hz
-        if seconds >= TRIAL_S:
+        if seconds >= (trial_s or TRIAL_S):
             break
-        if markers[k].stream == marker.stream and seconds > 0.1:
+        follows = not trial_s and markers[k].stream == marker.stream and seconds > 0.1
+        if follows or (seconds and markers[k].text in BREAKS):
             return seconds
-    return TRIAL_S
+    return trial_s or TRIAL_S

@@ -3,16 +3,20 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.recipes import Recipe
+from bci_online.dsp import quality
 from bci_online.dsp.montage import match_channels, spelling_key, tidy
+from bci_online.dsp.source import Overrides
 from bci_online.errors import UserError, listing
 from bci_online.limits import MAX_MODEL_CHANNELS
 from bci_online.names import CLASS_NAMES, DIRECTIONS, RATE_HZ, REST, SENSORIMOTOR_16
-from bci_online.recordings import Recording
+from bci_online.progress import track
+from bci_online.recordings import Recording, read_recording
 from bci_online.steps import Array
 from bci_online.training.labels import Trial, find_trials
 
@@ -94,6 +98,19 @@ def whole_signal(recording: Recording, channels: Sequence[str]) -> Array:
     return FrontEnd(recording.source, channels).push(recording.data, recording.timestamps)
 
 
+def working_channels(recording: Recording) -> tuple[list[str], list[str]]:
+    """The default channels without those that are mostly dead, and a note that names those."""
+    channels = _choose_channels([recording], None, [])
+    signal = whole_signal(recording, channels)
+    seconds = signal[:, : signal.shape[1] // RATE_HZ * RATE_HZ].reshape(len(signal), -1, RATE_HZ)
+    faulty = (quality.measure(seconds)[..., 0] > 0).mean(axis=1)
+    dead = [name for name, share in zip(channels, faulty, strict=True) if share > 0.25]
+    if len(dead) in (0, len(channels)):
+        return list(channels), []
+    note = f"Left out for being flat, railed or missing: {listing(dead, 16)}."
+    return [name for name in channels if name not in dead], [note]
+
+
 def make_dataset(recordings: Sequence[Recording], cues: Cues) -> Dataset:
     if cues.trial_s is not None and not 0 < cues.trial_s <= 3600:
         raise UserError(f"--trial-seconds is {cues.trial_s:g}. Give a trial's length, such as 4.")
@@ -107,9 +124,11 @@ def make_dataset(recordings: Sequence[Recording], cues: Cues) -> Dataset:
                 f"{recording.name} holds the same samples as {twins[0]}, which would put test "
                 "data into training. Give each recording once."
             )
-        trials = [t for t in find_trials(recording, cues.labels, cues.trial_s) if t.label in classes]
+        trials = [
+            t for t in find_trials(recording, cues.labels, cues.trial_s) if t.label in classes
+        ]
         signal = whole_signal(recording, channels)
-        run = Run(recording.name, channels, signal, trials, fingerprint, recording.synthetic)
+        run = Run(recording.name, channels, signal, trials, fingerprint, recording.source.synthetic)
         dataset.runs.append(run)
     return dataset
 
@@ -153,3 +172,10 @@ def _check_alike(recordings: Sequence[Recording], channels: tuple[str, ...]) -> 
                 f"The files have different channels: {recordings[0].name} has {listing(missing)}, "
                 f"which {other.name} lacks. Leave a file out, or name common ones with --channels."
             )
+
+
+def load_dataset(
+    paths: Sequence[Path], cues: Cues, overrides: Overrides | None = None, stream: str | None = None
+) -> Dataset:
+    recordings = [read_recording(path, overrides, stream) for path in track(paths, "Reading")]
+    return make_dataset(recordings, cues)

@@ -155,7 +155,9 @@ class Evaluation:
         return best
 
     def _streaming(self) -> dict[str, Any]:
-        truth, moves = (np.concatenate([getattr(s, n) for s in self.runs]) for n in ("truth", "moves"))
+        truth, moves = (
+            np.concatenate([getattr(s, n) for s in self.runs]) for n in ("truth", "moves")
+        )
         resting = truth == CLASSES.index(REST)
         imagery, moving = (truth != UNSCORED) & ~resting, moves != NO_MOVE
         # A move that is under way when scored rest begins counts as a false move too.

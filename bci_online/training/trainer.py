@@ -13,11 +13,19 @@ from bci_online.progress import track
 from bci_online.recordings import physionet
 from bci_online.training.calibrating import calibrated, held_out_votes
 from bci_online.training.fitting import fit_steps
-from bci_online.training.folds import Fold, blocks, check_trainable, joined, make_folds, trial_counts
+from bci_online.training.folds import (
+    Fold,
+    blocks,
+    check_trainable,
+    joined,
+    make_folds,
+    trial_counts,
+)
 from bci_online.training.runs import Dataset
 from bci_online.training.scoring import Evaluation, score_run
 
 MAX_INNER_FOLDS = 4
+SCORING = "Scoring held-out folds"
 
 
 class Trainer:
@@ -32,7 +40,7 @@ class Trainer:
     def evaluate(self, sensitivity: float = SENSITIVITY) -> Evaluation:
         """Each fold is scored by a model, gate included, that has seen none of it."""
         evaluation = Evaluation(self.dataset.directions, sensitivity, list(self.dataset.notes))
-        for fold in track(self.folds, "Scoring held-out folds"):
+        for fold in track(self.folds, SCORING):
             model = self._model([other for other in self.folds if other is not fold])
             evaluation.folds.append([score_run(model, run, sensitivity) for run in fold])
         if not self.whole_files:
@@ -95,7 +103,9 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
             "Evaluate it on recordings that it has not seen."
         )
     if unknown := [name for name in dataset.directions if name not in model.directions]:
-        evaluation.notes.append(f"The model does not know {', '.join(unknown)}; those are left out.")
+        evaluation.notes.append(
+            f"The model does not know {', '.join(unknown)}; those are left out."
+        )
     for run in track(dataset.runs, "Scoring"):
         evaluation.folds.append([score_run(model, run, sensitivity, model.directions)])
     if not evaluation.answers:

@@ -1,0 +1,46 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from bci_online.cli import options as o
+from bci_online.names import HOP_S, SENSITIVITY
+
+
+def decode(
+    file: Annotated[Path, Argument(help="A recording.")],
+    model: Annotated[str, Option(help="A model file, or a bundled model's name.")],
+    hop: o.Hop = HOP_S,
+    sensitivity: o.Sensitivity = SENSITIVITY,
+    baseline: o.Baseline = None,
+    channel_names: o.ChannelNames = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+    stream: o.FileStream = None,
+) -> None:
+    """Print the decisions for a recording, as JSON Lines."""
+    import sys
+    from contextlib import nullcontext
+
+    from threadpoolctl import threadpool_limits
+
+    from bci_online.cli.terminal import progress_bars, warn
+    from bci_online.decoding.decoder import Decoder
+    from bci_online.decoding.model_file import bundled_warning
+    from bci_online.dsp.source import Overrides
+    from bci_online.progress import track
+    from bci_online.recordings import read_recording
+
+    overrides = Overrides(channel_names, rate, unit)
+    recording = read_recording(file, overrides, stream)
+    loaded = o.open_model(model, baseline, overrides)
+    decoder = Decoder(loaded, source=recording.source, hop_s=hop, sensitivity=sensitivity)
+    warn(recording.notes + bundled_warning(model, recording.source))
+    step, stamps = round(8 * recording.source.known_rate()), recording.timestamps
+    with threadpool_limits(1), nullcontext() if sys.stdout.isatty() else progress_bars():
+        for at in track(range(0, recording.data.shape[1], step), "Decoding"):
+            part = slice(at, at + step)
+            for decision in decoder.push(
+                recording.data[:, part], None if stamps is None else stamps[part]
+            ):
+                print(decision.to_json())

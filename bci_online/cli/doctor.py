@@ -1,0 +1,69 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from bci_online.cli import options as o
+from bci_online.errors import UserError
+from bci_online.names import PORT
+
+if TYPE_CHECKING:
+    from bci_online.dsp.source import Overrides
+    from bci_online.streams.checkup import Finding
+
+
+def doctor(
+    stream: o.Stream = None,
+    port: o.Port = PORT,
+    seconds: Annotated[float, Option(min=2, max=120, help="How long to listen.")] = 5.0,
+    channel_names: o.ChannelNames = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+    local: o.Local = False,
+) -> None:
+    """Check liblsl, the port and a stream, and say what to fix.
+
+    Exits with status 1 if anything needs fixing.
+    """
+    from bci_online.dsp.source import Overrides
+
+    healthy = True
+    for finding in _findings(stream, port, seconds, Overrides(channel_names, rate, unit), local):
+        print(f"{'ok ' if finding.ok else 'FIX'}  {finding.check:9} {finding.text}", flush=True)
+        healthy &= finding.ok
+    raise Exit(0 if healthy else 1)
+
+
+def _findings(
+    stream: str | None, port: int, seconds: float, overrides: "Overrides", local: bool
+) -> Iterator["Finding"]:
+    from bci_online.cli.terminal import progress_bars
+    from bci_online.service.ports import listen
+    from bci_online.streams import checkup
+    from bci_online.streams.checkup import Finding
+    from bci_online.streams.discovery import choose, list_streams, matching
+    from bci_online.streams.inlet import Inlet, StreamLost
+
+    try:
+        listen("127.0.0.1", port).close()
+        yield Finding("port", True, f"Port {port} is free.")
+    except UserError as error:
+        yield Finding("port", False, str(error))
+    check = "liblsl"
+    try:
+        o.use_lsl(local)
+        yield checkup.check_library()
+        yield checkup.check_round_trip()
+        check, found = "stream", list_streams()
+        if stream is None and not matching(found, None):
+            yield Finding(check, True, "No EEG stream to check. Start the headset's LSL program.")
+            return
+        inlet = Inlet(choose(found, stream), overrides)
+        yield Finding(check, True, f"{inlet.source.title} on {inlet.found.host}.")
+        with progress_bars():
+            findings = list(checkup.check_stream(inlet, seconds))
+        yield from findings
+    except UserError as error:
+        yield Finding(check, False, str(error).replace("Waiting for", "Cannot find"))
+    except StreamLost:
+        yield Finding(check, False, "The stream was lost. Restart its sender; check the firewall.")

@@ -1,0 +1,75 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from bci_online.cli import options as o
+from bci_online.errors import UserError
+from bci_online.names import SENSITIVITY
+
+
+def evaluate(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="Recordings, or a folder of subjects.")
+    ],
+    model: o.ModelName = None,
+    recipe: Annotated[
+        list[str] | None,
+        Option(help=f"Of {o.RECIPES}. To compare, give several (comma-separated), or all."),
+    ] = None,
+    classifier: o.Classifier = None,
+    features: o.Features = None,
+    select: o.Select = None,
+    labels: o.Labels = None,
+    channels: o.Channels = None,
+    directions: o.Directions = None,
+    trial_seconds: o.TrialSeconds = None,
+    sensitivity: o.Sensitivity = SENSITIVITY,
+    baseline: o.Baseline = None,
+    as_json: o.Json = False,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the JSON result.")] = None,
+    force: o.Force = False,
+    jobs: Annotated[int, Option(help="Subjects or recipes at a time; -1 for all cores.")] = 1,
+    scheduler: Annotated[o.Text, Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
+    channel_names: o.ChannelNames = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+    stream: o.FileStream = None,
+) -> None:
+    """Score recipes by cross-validation, or a saved model."""
+    from functools import partial
+
+    from bci_online.cli import results
+    from bci_online.cli.terminal import check_writable, progress_bars
+    from bci_online.decoding.recipes import RECIPES, make_recipe
+    from bci_online.dsp.source import Overrides
+    from bci_online.training.batch import Plan, evaluate_all
+    from bci_online.training.runs import Cues, load_dataset
+    from bci_online.training.subjects import find_subjects
+
+    if model and any((recipe, classifier, features, select, channels)):
+        raise UserError(
+            f"--model {model} has its own recipe and channels. Leave out --model, or else "
+            "--recipe, --classifier, --features, --select and --channels."
+        )
+    if baseline and not model:
+        raise UserError(f"--baseline {baseline} re-centres a model. Pass --model as well.")
+    if not jobs:
+        raise UserError("--jobs is 0. Give 1 or more, or -1 for all cores.")
+    for path in filter(None, (report, out)):
+        check_writable(path, force)
+    overrides = Overrides(channel_names, rate, unit)
+    names = ",".join(recipe or ["spatial"]).split(",")
+    names = list(RECIPES) if names == ["all"] else list(dict.fromkeys(names))
+    saved = o.open_model(model, baseline, overrides) if model else None
+    methods = [saved] if saved else [make_recipe(n, features, select, classifier) for n in names]
+    cues = Cues(labels, ",".join(saved.channels) if saved else channels, directions, trial_seconds)
+    subjects = {
+        name: partial(load_dataset, paths, cues, overrides, stream)
+        for name, paths in find_subjects(files, labels).items()
+    }
+    plan = Plan(channels is not None, sensitivity, with_report=report is not None)
+    with progress_bars():
+        scores, failures = evaluate_all(subjects, methods, plan, jobs, scheduler)
+    results.show(scores, failures, as_json, report, out)

@@ -1,0 +1,49 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument
+
+from bci_online.cli import options as o
+
+
+def inspect(
+    file: Annotated[Path, Argument(help="A recording, a model file, or a bundled model's name.")],
+    as_json: o.Json = False,
+    channel_names: o.ChannelNames = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+    stream: o.FileStream = None,
+) -> None:
+    """Describe a recording or a model."""
+    import json
+
+    from bci_online.cli.terminal import printable, warn
+    from bci_online.decoding import model_file
+    from bci_online.dsp.source import Overrides
+    from bci_online.recordings import read_recording
+
+    if model_file.is_model_file(file):
+        model = model_file.load_model(file)
+        facts = model.summary()
+        more = {"format_version": model_file.FORMAT_VERSION, "score": model.score}
+    else:
+        facts = read_recording(file, Overrides(channel_names, rate, unit), stream).summary()
+        more = {"warnings": facts.pop("warnings")}
+        warn(more["warnings"])  # type: ignore[arg-type]
+    if as_json:
+        print(json.dumps(facts | more))
+        return
+    for name, value in facts.items():
+        lines = value if name == "verdict" else [_plain(value)]
+        for k, line in enumerate(lines):
+            print(f"{'' if k else name:16} {printable(line)}")
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{text[:40]!r} x {count}" for text, count in list(value.items())[:20]]
+    if isinstance(value, list):
+        return ", ".join(value) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "unknown" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

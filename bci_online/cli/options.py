@@ -1,0 +1,101 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from bci_online.decoding.model import Model
+    from bci_online.dsp.source import Overrides
+
+Text = str | None
+
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Recordings.")]
+ModelName = Annotated[Text, Option("--model", help="A model file, or a bundled model's name.")]
+Stream = Annotated[Text, Option(metavar="NAME", help="The stream's name or source ID.")]
+FileStream = Annotated[Text, Option(metavar="NAME", help="Which stream of an XDF file to read.")]
+ChannelNames = Annotated[
+    Text,
+    Option(
+        help="The columns' names in order (- skips one), or a preset: cyton, cyton-daisy, epoc, "
+        "unicorn, muse, sensorimotor-16."
+    ),
+]
+Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate, if not stated.")]
+Unit = Annotated[Text, Option(help="V, mV, uV, nV, or one count, such as 0.02235uV.")]
+Hop = Annotated[float, Option(metavar="SECONDS", help="The time between decisions.")]
+Sensitivity = Annotated[float, Option(min=0, max=1, help="The share of rest time that may move.")]
+Baseline = Annotated[
+    Path | None, Option(metavar="FILE", help="Re-centre on this recording of rest.")
+]
+Local = Annotated[bool, Option("--local", help="Keep LSL discovery on this computer.")]
+Port = Annotated[int, Option(min=0, max=65535, help="The service's port; 0 takes a free one.")]
+Outputs = Annotated[
+    list[str] | None,
+    Option(
+        "--output",
+        metavar="URL",
+        help="A device: udp://HOST:PORT, serial://DEVICE?baud=115200, osc://HOST:PORT, "
+        "mqtt://HOST/TOPIC, mouse: or keys:. May be repeated.",
+    ),
+]
+DataDir = Annotated[
+    Path | None,
+    Option(envvar="BCI_ONLINE_HOME", help="Where calibrations keep recordings and models."),
+]
+Seconds = Annotated[float | None, Option(min=0, help="Stop after this long.")]
+Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+
+RECIPES = "spatial, paper, lyapunov, wavelet, apen-pso, filter-bank, synchroextract, wavelet-stats"
+Features = Annotated[
+    Text, Option(help="Feature sets for the recipe, such as lyapunov,wavelet,apen.")
+]
+Select = Annotated[Text, Option(help="none, energy, pso, binary-pso, ga or sffs.")]
+Classifier = Annotated[
+    Text,
+    Option(
+        help="elm (the default recipe's), svm-tree, svm-rbf, svm-rbf-ga, svm-linear, "
+        "svm-quadratic, lda, knn or pca."
+    ),
+]
+Labels = Annotated[
+    Text,
+    Option(help="Markers to classes: 'T1=L,T2=R,T0=rest', a file of such pairs, or physionet."),
+]
+Channels = Annotated[Text, Option(help="The channels to use, comma-separated.")]
+Directions = Annotated[Text, Option(help="Use only these directions, such as L,R.")]
+TrialSeconds = Annotated[float | None, Option(help="How long a trial lasts after its marker.")]
+
+
+def use_lsl(local: bool) -> None:
+    from bci_online.streams.lsl import keep_local, lsl
+
+    keep_local() if local else lsl()
+
+
+def data_folder(given: Path | None) -> Path:
+    from platformdirs import user_data_path
+
+    return given or user_data_path("bci-online", appauthor=False)
+
+
+def open_model(name: str, baseline: Path | None, overrides: "Overrides") -> "Model":
+    """Load a model, and re-centre it if there is a baseline."""
+    from bci_online.cli.terminal import log, warn
+    from bci_online.decoding.baseline import describe_gains, recentre
+    from bci_online.decoding.front_end import FrontEnd
+    from bci_online.decoding.model_file import load_model
+
+    model = load_model(name)
+    if baseline:
+        from bci_online.recordings import read_recording
+
+        rest = read_recording(baseline, overrides)
+        warn(rest.notes)
+        model = recentre(
+            model, FrontEnd(rest.source, model.channels).push(rest.data, rest.timestamps)
+        )
+        log.info(describe_gains(model))
+    return model

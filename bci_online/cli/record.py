@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from bci_online.cli import options as o
+from bci_online.errors import UserError
+
+
+def record(
+    file: Annotated[Path | None, Argument(help="The XDF file to write.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="The same as FILE.")] = None,
+    stream: o.Stream = None,
+    seconds: o.Seconds = None,
+    force: o.Force = False,
+    channel_names: o.ChannelNames = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+    local: o.Local = False,
+) -> None:
+    """Save a stream, its markers and any commands as XDF."""
+    import time
+
+    from bci_online.dsp.source import Overrides
+    from bci_online.streams.recording import record_stream
+
+    if file and out:
+        raise UserError(f"Got both {file} and --out {out}. Give one file.")
+    path = file or out or Path(time.strftime("recording-%Y%m%d-%H%M%S.xdf"))
+    o.use_lsl(local)
+    samples = record_stream(path, force, stream, Overrides(channel_names, rate, unit), seconds)
+    print(f"Saved {samples} samples in {path}.")

@@ -1,0 +1,78 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from bci_online.cli import options as o
+from bci_online.errors import UserError
+from bci_online.names import HOP_S, LSL_NAME, PORT, SENSITIVITY
+
+
+def run(
+    model: o.ModelName = None,
+    stream: o.Stream = None,
+    host: Annotated[str, Option(help="Any address but loopback needs a token.")] = "127.0.0.1",
+    port: o.Port = PORT,
+    hop: o.Hop = HOP_S,
+    sensitivity: o.Sensitivity = SENSITIVITY,
+    output: o.Outputs = None,
+    paused: Annotated[
+        bool, Option("--paused", help="Send STOP until resumed on the page.")
+    ] = False,
+    record: Annotated[
+        Path | None, Option(metavar="FILE", help="Save EEG, cues and decisions as XDF.")
+    ] = None,
+    force: o.Force = False,
+    baseline: o.Baseline = None,
+    channel_names: o.ChannelNames = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+    labels: Annotated[o.Text, Option(help="Show markers as classes: 'T1=L,T2=R,T0=rest'.")] = None,
+    lsl_name: Annotated[
+        str, Option(metavar="NAME", help="The outlets are NAME-commands, -probabilities and -cues.")
+    ] = LSL_NAME,
+    token: Annotated[
+        o.Text, Option(envvar="BCI_ONLINE_TOKEN", help="The secret that clients must send.")
+    ] = None,
+    allow_origin: Annotated[
+        list[str] | None, Option(metavar="ORIGIN", help="Let your own page in. May be repeated.")
+    ] = None,
+    data_dir: o.DataDir = None,
+    local: o.Local = False,
+) -> None:
+    """The service, on a live stream.
+
+    With no model, it starts on the page's set-up view, where you can calibrate one.
+    """
+    from bci_online.cli.terminal import log, warn
+    from bci_online.decoding.model_file import bundled_warning
+    from bci_online.dsp.source import Overrides
+    from bci_online.service.access import Access
+    from bci_online.service.core import Settings
+    from bci_online.service.server import serve
+    from bci_online.training.labels import label_map
+
+    access = Access(host, token, allow_origin or ())
+    overrides = Overrides(channel_names, rate, unit)
+    if baseline and not model:
+        raise UserError(f"--baseline {baseline} re-centres a model. Pass --model as well.")
+    o.use_lsl(local)
+    settings = Settings(
+        o.data_folder(data_dir),
+        o.open_model(model, baseline, overrides) if model else None,
+        stream,
+        overrides,
+        hop,
+        sensitivity,
+        output or (),
+        record,
+        force,
+        lsl_name,
+        label_map(labels, ""),
+        paused,
+    )
+    if model:
+        warn(bundled_warning(model))
+    else:
+        log.info(f"No model yet. Calibrate on the page; models are saved in {settings.data_dir}.")
+    serve(settings, access, port)

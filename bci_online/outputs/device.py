@@ -1,0 +1,70 @@
+"""What an output is: an address, a map from commands to the device's strings, and three methods."""
+
+import re
+from urllib.parse import unquote, urlsplit
+
+from bci_online.errors import UserError
+from bci_online.names import DIRECTIONS
+
+COMMANDS = (*DIRECTIONS, "STOP")
+
+
+class Address:
+    """A URL whose query holds options, and the map: `?U=F&D=B&STOP=S`."""
+
+    def __init__(self, url: str) -> None:
+        self.shown = re.sub(r"(//[^/:@]*):.*@", r"\1:***@", url)
+        try:
+            self.parts = urlsplit(url, allow_fragments=False)
+        except ValueError as error:
+            raise self.error(f"is not a URL ({error})", "udp://HOST:PORT") from None
+        self.scheme = self.parts.scheme
+        pairs = [entry.partition("=") for entry in self.parts.query.split("&") if entry]
+        self.options = {key.lower(): unquote(value) for key, _, value in pairs}
+
+    def error(self, problem: str, form: str) -> UserError:
+        return UserError(f"The output {self.shown!r} {problem}. Write it as {form}.")
+
+    def host_and_port(self, form: str, default_port: int | None = None) -> tuple[str, int]:
+        try:
+            host, port = self.parts.hostname, self.parts.port or default_port
+        except ValueError:
+            raise self.error("has a port that is not a number up to 65535", form) from None
+        if not host or not port:
+            raise self.error("lacks a host or a port", form)
+        return host, port
+
+    def number(self, name: str, default: int, form: str) -> int:
+        text = self.options.get(name, str(default))
+        if not text.isdecimal() or not 0 < int(text) < 10**8:
+            raise self.error(f"has {name}={text!r}, which is not a positive whole number", form)
+        return int(text)
+
+
+class Device:
+    """Its methods run on the output's own thread. They may block, and they may raise."""
+
+    form = ""  # how its URL is written
+    options: tuple[str, ...] = ("end",)
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        known = [*COMMANDS, *self.options]
+        if unknown := address.options.keys() - {name.lower() for name in known}:
+            problem = f"has the option {min(unknown)!r}, which is none of {', '.join(known)}"
+            raise address.error(problem, self.form)
+        self.words = {name: address.options.get(name.lower(), name) for name in COMMANDS}
+        if not self.words["STOP"]:
+            raise address.error("maps STOP to nothing", f"{self.form}?STOP=S")
+
+    def line(self, command: str) -> bytes:
+        return (self.words[command] + self.address.options.get("end", "\n")).encode()
+
+    def open(self) -> None:
+        raise NotImplementedError
+
+    def send(self, command: str) -> None:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Also called after `open` or `send` has failed."""

@@ -1,0 +1,91 @@
+"""One thread per device, with a mailbox that holds only the newest command."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from bci_online.outputs.device import Device
+
+log = logging.getLogger(__name__)
+
+FRESH_S = 0.3  # a move that has waited longer is sent as STOP
+IDLE_S = 0.8  # with no command for this long, the device gets STOP whatever the cause
+RETRY_S = 0.5
+
+
+class Output:
+    """Never blocks its caller. Reopens a failed device, and sends it STOP first."""
+
+    def __init__(self, device: Device, on_drop: Callable[[], None] = lambda: None) -> None:
+        self.device = device
+        self._on_drop = on_drop
+        self._problem: str | None = "Opening."
+        self._is_open = False
+        self._busy_since: float | None = None
+        self._mail: tuple[str, float] | None = None
+        self._closing = False
+        self._changed = threading.Condition()
+        self._thread = threading.Thread(target=self._run, name="output", daemon=True)
+        self._thread.start()
+
+    @property
+    def problem(self) -> str | None:
+        since = self._busy_since
+        return "It does not respond." if since and time.monotonic() > since + 1 else self._problem
+
+    def offer(self, command: str) -> None:
+        with self._changed:
+            if self._mail:
+                self._on_drop()
+            self._mail = command, time.monotonic()
+            self._changed.notify()
+
+    def close(self) -> None:
+        """Send a last STOP. `join` waits for it."""
+        with self._changed:
+            self._closing = True
+            self._changed.notify()
+
+    def join(self, timeout_s: float) -> None:
+        self._thread.join(timeout_s)
+
+    def _run(self) -> None:
+        self._deliver("STOP")
+        closing = False
+        while not closing:
+            with self._changed:
+                if self._is_open:
+                    self._changed.wait_for(lambda: self._mail or self._closing, IDLE_S)
+                else:
+                    self._changed.wait_for(lambda: self._closing, RETRY_S)
+                (command, sent_at), self._mail = self._mail or ("STOP", 0.0), None
+                closing = self._closing
+            fresh = self._is_open and not closing and time.monotonic() - sent_at < FRESH_S
+            self._deliver(command if fresh else "STOP")
+        self._shut()
+
+    def _deliver(self, command: str) -> None:
+        self._busy_since, was_open = time.monotonic(), self._is_open
+        try:
+            if not self._is_open:
+                self.device.open()
+                self._is_open = True
+            self.device.send(command if self.device.words[command] else "STOP")
+            # UDP hears of a failure only at the next send, so one success proves little.
+            if was_open or self._problem == "Opening.":
+                self._problem = None
+        except Exception as error:  # each library has its own, and none may end this thread
+            cause = (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".")
+            problem = f"{cause}. Check the device; it is tried again twice a second."
+            if problem != self._problem:
+                log.warning(f"Output {self.device.address.shown}: {problem}")
+            self._problem = problem
+            self._shut()
+        self._busy_since = None
+
+    def _shut(self) -> None:
+        self._is_open = False
+        with suppress(Exception):
+            self.device.close()

@@ -1,0 +1,1 @@
+"""The live service: its loop, its HTTP and websocket API, and its dashboard."""

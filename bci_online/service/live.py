@@ -1,0 +1,187 @@
+"""The live loop: the one thread that owns the inlet and the decoder."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+import numpy as np
+
+from bci_online.decoding.decoder import Decoder
+from bci_online.decoding.model import Model
+from bci_online.dsp.source import Source
+from bci_online.errors import UserError
+from bci_online.names import RATE_HZ
+from bci_online.service.metrics import Metrics
+from bci_online.service.publisher import Publisher
+from bci_online.steps import Array
+from bci_online.streams.acquisition import Acquisition
+from bci_online.streams.inlet import Inlet
+from bci_online.streams.lsl import now
+
+log = logging.getLogger(__name__)
+
+# Told of every chunk after its decisions are out: stream name, source, samples, stamps.
+Tap = Callable[[str, Source, Array, Array], None]
+REPEAT_STOP_S = 0.5
+BUSY = 0.8  # of a hop's time; a recipe that takes more cannot keep up
+CATCH_UP_S = 0.25
+
+
+def warm_up(model: Model) -> None:
+    """Compile every kernel, so that no live window waits for numba."""
+    samples = 2 * model.window
+    noise = np.random.default_rng(0).normal(0, 5, (len(model.channels), samples))
+    Decoder(model, rate_hz=160).push(noise, np.arange(samples) / 160, newest_only=True)
+
+
+class LiveLoop:
+    def __init__(
+        self,
+        acquisition: Acquisition,
+        publisher: Publisher,
+        metrics: Metrics,
+        model: Model | None,
+        hop_s: float,
+        sensitivity: float,
+    ) -> None:
+        self.acquisition, self.model = acquisition, model
+        self.hop_s, self.sensitivity = hop_s, sensitivity
+        self.taps: dict[str, Tap] = {}
+        self.mismatch: str | None = None  # why the model cannot read the stream
+        self.error: str | None = None
+        self.skipped_at = -np.inf
+        self._publisher, self._metrics = publisher, metrics
+        self._decoder: Decoder | None = None
+        self._inlet: Inlet | None = None
+        self._source: Source | None = None
+        self._hop_cost_s = 0.0
+        self._jobs: queue.SimpleQueue[tuple[Callable[[], None], Future]] = queue.SimpleQueue()
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="live", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._stop.set()
+        if self._thread.is_alive():
+            self._thread.join(0.3)
+
+    def call(self, job: Callable[[], None]) -> None:
+        """Run a change on the loop's thread, between two chunks, and wait for it."""
+        done: Future = Future()
+        self._jobs.put((job, done))
+        done.result(timeout=15)
+
+    def set_tap(self, name: str, tap: Tap | None) -> None:
+        # A new dict, since the loop may be going through the old one.
+        self.taps = {k: v for k, v in self.taps.items() if k != name} | ({name: tap} if tap else {})
+
+    def use_model(self, model: Model) -> None:
+        def switch() -> None:
+            self.model, self._source, self._inlet, self._hop_cost_s = model, None, None, 0.0
+            self.mismatch, self.acquisition.automatic = None, True
+
+        warm_up(model)
+        self.call(switch)
+
+    def set_sensitivity(self, sensitivity: float) -> None:
+        def change() -> None:
+            self.sensitivity = sensitivity
+            if self._decoder:
+                self._decoder.set_sensitivity(sensitivity)
+
+        self.call(change)
+
+    def _run(self) -> None:
+        while not self._stop.is_set():
+            try:
+                self._turn()
+            except Exception as error:  # whatever went wrong, things must stop moving
+                message = f"Internal error ({error!r}). Decoding restarts; please report it."
+                self._publisher.stop("no_signal", message)
+                if message != self.error:
+                    log.exception(message)
+                self.error, self._source, self._inlet = message, None, None
+                self._metrics.errors.inc()
+                self._stop.wait(0.2)
+        self.acquisition.close()
+
+    def _turn(self) -> None:
+        while not self._jobs.empty():
+            job, done = self._jobs.get()
+            try:
+                done.set_result(job())
+            except Exception as error:
+                done.set_exception(error)
+        pulled, inlet = self.acquisition.pull(), self.acquisition.inlet
+        if inlet and inlet is not self._inlet:
+            self._attach(inlet)
+        if pulled and inlet:
+            if self._decoder:
+                self._decode(self._decoder, inlet, *pulled)
+            self._metrics.samples.inc(len(pulled[1]))
+            for tap in self.taps.values():
+                tap(inlet.found.name, inlet.source, *pulled)
+        if self._source and (self.acquisition.problem or self.mismatch or not inlet):
+            self._keep_stopped()
+
+    def _attach(self, inlet: Inlet) -> None:
+        """A sender that returns with the same layout goes on after a gap."""
+        self._inlet = inlet
+        if self._decoder and inlet.source == self._source:
+            self._decoder.front_end.interrupt()
+            return
+        self._source, self._decoder, self.mismatch = inlet.source, None, None
+        if self.model:
+            try:
+                self._decoder = Decoder(
+                    self.model, source=inlet.source, hop_s=self.hop_s, sensitivity=self.sensitivity
+                )
+                self._decoder.on_stage = self._metrics.mark
+            except UserError as error:
+                self.mismatch = f"The model {self.model.name!r} cannot read this stream. {error}"
+                log.warning(self.mismatch)
+
+    def _decode(self, decoder: Decoder, inlet: Inlet, chunk: Array, stamps: Array) -> None:
+        start, arrived = time.perf_counter(), now()
+        hop_s, gaps, sample = decoder.hop / RATE_HZ, decoder.front_end.gap_count, decoder.sample
+        work_s = len(stamps) / inlet.source.known_rate() / hop_s * self._hop_cost_s
+        behind = self._hop_cost_s > BUSY * hop_s or (
+            work_s > CATCH_UP_S and inlet.clock.is_late(stamps[0], arrived)
+        )
+        decisions = decoder.push(chunk, stamps, newest_only=behind)
+        if decisions:
+            cost_s, moment = (time.perf_counter() - start) / len(decisions), now()
+            for decision in decisions:
+                stamp = min(decision.lsl_time or arrived, arrived)
+                decision.latency_ms = round(1e3 * (moment - stamp), 3)
+                decision.stale = inlet.clock.is_late(decision.lsl_time or arrived, moment)
+            self._publisher.publish(decisions)
+            self._metrics.mark("publish")
+            if decisions[-1].probabilities:
+                self.error = None
+                # Capped, so that one stall of the whole process does not look like a slow recipe.
+                self._hop_cost_s += 0.1 * (min(cost_s, 2 * hop_s) - self._hop_cost_s)
+            if skipped := decoder.sample // decoder.hop - sample // decoder.hop - len(decisions):
+                self._note_skipped(skipped)
+        self._metrics.observe(start)
+        if decoder.front_end.gap_count > gaps:
+            self._metrics.gaps.inc(decoder.front_end.gap_count - gaps)
+
+    def _note_skipped(self, hops: int) -> None:
+        self._metrics.skipped_hops.inc(hops)
+        if time.monotonic() > self.skipped_at + 30:
+            log.warning("Decoding does not keep up, so hops are skipped. Raise --hop.")
+        self.skipped_at = time.monotonic()
+
+    def _keep_stopped(self) -> None:
+        """STOP at once, then again and again: a UDP packet may be lost, and clients come late."""
+        publisher, detail = self._publisher, self.acquisition.problem or self.mismatch
+        said = publisher.last and publisher.last.reason in ("no_signal", "bad_channel", "paused")
+        if not said or time.monotonic() > publisher.last_at + REPEAT_STOP_S:
+            signal = self.acquisition.inlet and not self.acquisition.problem
+            publisher.stop("bad_channel" if signal else "no_signal", detail)

@@ -1,0 +1,46 @@
+"""What `/metrics` tells Prometheus."""
+
+import time
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+
+STAGES = ("front_end", "quality", "classify", "gate", "publish")
+BUCKETS = (25e-6, 50e-6, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.1, 0.5)
+
+
+class Metrics:
+    def __init__(self) -> None:
+        self._registry = CollectorRegistry()
+        stages = Histogram(
+            "bci_stage_seconds",
+            "Time in a stage",
+            ["stage"],
+            buckets=BUCKETS,
+            registry=self._registry,
+        )
+        self._stages = {stage: stages.labels(stage) for stage in STAGES}
+        self._marks: list[tuple[str, float]] = []
+        self.samples = self._counter("bci_samples", "Samples received")
+        self.decisions = self._counter("bci_decisions", "Decisions published")
+        self.gaps = self._counter("bci_gaps", "Gaps in the signal, reconnections included")
+        self.skipped_hops = self._counter("bci_skipped_hops", "Hops skipped to keep up")
+        self.errors = self._counter("bci_errors", "Internal errors of the live loop")
+        dropped = self._counter("bci_dropped_messages", "Messages a reader was too slow for", "to")
+        self.dropped_for_clients = dropped.labels("websocket")
+        self.dropped_for_devices = dropped.labels("device")
+
+    def mark(self, stage: str) -> None:
+        """A stage has ended. Only notes the time: `observe` does the rest, after publishing."""
+        self._marks.append((stage, time.perf_counter()))
+
+    def observe(self, start: float) -> None:
+        for stage, end in self._marks:
+            self._stages[stage].observe(end - start)
+            start = end
+        self._marks.clear()
+
+    def render(self) -> bytes:
+        return generate_latest(self._registry)
+
+    def _counter(self, name: str, text: str, *labels: str) -> Counter:
+        return Counter(name, text, labels, registry=self._registry)

@@ -1,0 +1,93 @@
+"""Traces and signal quality for the set-up view. It needs no model, and stays off the live loop."""
+
+import logging
+from collections import deque
+
+import numpy as np
+
+from bci_online.decoding.front_end import FrontEnd
+from bci_online.decoding.model import Model
+from bci_online.dsp import quality
+from bci_online.dsp.montage import position, spelling_key, tidy
+from bci_online.dsp.ring import RingBuffer
+from bci_online.dsp.source import Source
+from bci_online.dsp.units import unit_problem
+from bci_online.errors import UserError
+from bci_online.names import RATE_HZ
+from bci_online.service.schemas import ChannelQuality, SignalMessage
+from bci_online.steps import Array
+
+log = logging.getLogger(__name__)
+
+WINDOW = 2 * RATE_HZ
+MAX_TRACES = 16
+
+
+class Monitor:
+    def __init__(self) -> None:
+        self.problem: str | None = None  # with the unit or the rate
+        self.channels: list[ChannelQuality] = []
+        self._chunks: deque[tuple[Source, Array]] = deque(maxlen=2048)
+        self._source: Source | None = None
+        self._front_end: FrontEnd | None = None
+        self._judged_at = 0
+
+    def tap(self, name: str, source: Source, chunk: Array, stamps: Array) -> None:
+        self._chunks.append((source, chunk))
+
+    def update(self, model: Model | None, traces: bool) -> SignalMessage | None:
+        """Work through what has arrived. With `traces`, return the new samples."""
+        pending = [self._chunks.popleft() for _ in range(len(self._chunks))]
+        if not pending:
+            return None
+        source = pending[-1][0]
+        if source is not self._source:
+            self._begin(source)
+        if self._front_end is None:
+            return None
+        signal = self._front_end.push(np.hstack([chunk for s, chunk in pending if s is source]))
+        self._ring.write(signal)
+        if self._ring.written >= max(WINDOW, self._judged_at + RATE_HZ // 2):
+            self._judged_at = self._ring.written
+            self._judge(source, model)
+        if not traces or not signal.size:
+            return None
+        used = {spelling_key(name) for name in model.channels} if model else set()
+        rows = sorted(range(len(signal)), key=lambda k: spelling_key(source.labels[k]) not in used)
+        rows = sorted(rows[:MAX_TRACES])
+        values = signal[rows, -WINDOW:].round(1)
+        return SignalMessage(
+            channels=[tidy(source.labels[row]) for row in rows],
+            samples_uv=np.where(np.isfinite(values), values, None).tolist(),  # type: ignore[call-overload]
+        )
+
+    def _begin(self, source: Source) -> None:
+        self._source, self._front_end, self.problem = source, None, None
+        self._ring, self._judged_at, self.channels = RingBuffer(len(source.labels), WINDOW), 0, []
+        try:
+            self._front_end = FrontEnd(source)
+        except UserError as error:
+            self.problem = str(error)
+
+    def _judge(self, source: Source, model: Model | None) -> None:
+        window = self._ring.latest(WINDOW)
+        problem = unit_problem(window, source.scales[0], source.title)
+        if problem and not self.problem:
+            log.warning(problem)
+        self.problem = problem
+        limits = quality.default_limits(len(window))
+        if model:
+            scaled = model.quality_limits / model.gains[:, None]
+            learnt = dict(zip(map(spelling_key, model.channels), scaled, strict=True))
+            pairs = zip(source.labels, limits, strict=True)
+            limits = np.array([learnt.get(spelling_key(label), usual) for label, usual in pairs])
+        states = [quality.STATES[state] for state in quality.assess(window, limits)]
+        self.channels = [
+            ChannelQuality(
+                label=tidy(label),
+                state=state,
+                advice=quality.ADVICE.get(state),
+                position=position(label),
+            )
+            for label, state in zip(source.labels, states, strict=True)
+        ]

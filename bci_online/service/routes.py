@@ -1,0 +1,104 @@
+"""The HTTP API. Everything that the page does goes through these calls."""
+
+from collections.abc import Callable
+from typing import Literal, cast
+
+from fastapi import APIRouter
+
+from bci_online.decoding.model_file import bundled_models
+from bci_online.errors import UserError
+from bci_online.service import schemas
+from bci_online.service.calibration import Calibration
+from bci_online.service.core import Service
+from bci_online.service.schemas import Status
+from bci_online.service.status import status_of
+
+
+def api(service: Service) -> APIRouter:
+    """Calls that change something answer with the new status."""
+    refused = {"model": schemas.Problem, "description": "Refused. `detail` says why, and the fix."}
+    router = APIRouter(prefix="/api", responses={400: refused})
+
+    @router.get("/status")
+    async def status() -> Status:
+        """The stream, the model, the state, and why."""
+        return status_of(service)
+
+    @router.get("/streams")
+    async def streams() -> list[schemas.StreamListing]:
+        """The LSL streams in sight that could be a headset."""
+        found = service.live.acquisition.directory.streams()
+        return [schemas.StreamListing(**stream.summary()) for stream in found if stream.is_signal]
+
+    @router.put("/stream")
+    def choose_stream(choice: schemas.StreamChoice) -> Status:
+        """Read another stream, now or as soon as it appears."""
+        service.choose_stream(choice)
+        return status_of(service)
+
+    @router.get("/models")
+    def models() -> list[schemas.ModelListing]:
+        """The models in the data folder, then the bundled ones."""
+        names = dict.fromkeys([*service.store.saved_models(), *bundled_models()])
+        return [schemas.ModelListing(name=name, bundled=name in bundled_models()) for name in names]
+
+    @router.put("/model")
+    def choose_model(choice: schemas.ModelChoice) -> Status:
+        """Decode with another model."""
+        service.choose_model(choice.name)
+        return status_of(service)
+
+    @router.put("/sensitivity")
+    def set_sensitivity(body: schemas.Sensitivity) -> Status:
+        """Set the share of rest time that may move."""
+        service.live.set_sensitivity(body.sensitivity)
+        return status_of(service)
+
+    @router.post("/pause")
+    async def pause() -> Status:
+        """Send STOP at once, and nothing else until `/api/resume`."""
+        service.pause()
+        return status_of(service)
+
+    @router.post("/resume")
+    async def resume() -> Status:
+        """Let moves through again."""
+        service.resume()
+        return status_of(service)
+
+    @router.post("/calibration")
+    def calibrate(plan: schemas.CalibrationPlan) -> Status:
+        """Cue, record, train and switch models. Follow it in `status.calibration`."""
+        service.calibrate(plan)
+        return status_of(service)
+
+    @router.post("/calibration/{action}")
+    def steer_calibration(action: Literal["pause", "resume", "abort"]) -> Status:
+        """An interrupted trial is done again. An aborted calibration keeps its recording."""
+        task = cast(Calibration, service.running("calibration"))
+        actions: dict[str, Callable[[], None]] = {"pause": task.pause, "resume": task.resume}
+        actions.get(action, task.abort)()
+        return status_of(service)
+
+    @router.post("/baseline")
+    def take_baseline(plan: schemas.BaselinePlan) -> Status:
+        """Re-centre the model on some seconds of rest. Follow it in `status.baseline`."""
+        service.take_baseline(plan.seconds)
+        return status_of(service)
+
+    @router.post("/baseline/abort")
+    def abort_baseline() -> Status:
+        """Leave the model as it was."""
+        service.running("baseline").abort()
+        return status_of(service)
+
+    @router.post("/demo/imagine")
+    async def imagine(body: schemas.Imagination) -> Status:
+        """Tell the synthetic head what to imagine. During a calibration it follows the cues."""
+        if service.headset is None:
+            raise UserError("There is no synthetic head here. Start `bci-online demo`.")
+        if not any(task.status.busy for task in service.tasks.values()):
+            service.headset.imagine(body.cue, body.seconds)
+        return status_of(service)
+
+    return router

@@ -1,0 +1,164 @@
+"""The bodies and messages of the API."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from bci_online.decoding.decision import Decision
+from bci_online.names import Direction
+
+
+class Request(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class StreamChoice(Request):
+    stream: str = Field(description="A name, source ID or UID from GET /api/streams.")
+    channel_names: str | None = Field(None, description="As --channel-names.")
+    unit: str | None = Field(None, description="As --unit.")
+    rate_hz: float | None = Field(None, description="As --rate.")
+
+
+class ModelChoice(Request):
+    name: str = Field(description="A name from GET /api/models.")
+
+
+class Sensitivity(Request):
+    sensitivity: float = Field(ge=0, le=1, description="The share of rest time that may move.")
+
+
+class Imagination(Request):
+    cue: Direction | Literal["rest"]
+    seconds: float = Field(2, gt=0, le=60, description="Then the synthetic head rests.")
+
+
+class BaselinePlan(Request):
+    seconds: float = Field(30, ge=10, le=300)
+
+
+class CalibrationPlan(Request):
+    directions: set[Direction] = Field({"U", "D", "L", "R"}, min_length=2)
+    trials: int = Field(12, ge=5, le=100, description="Of each direction, and of rest.")
+    cue_s: float = Field(4, ge=2.5, le=10)
+    break_s: float = Field(1.5, ge=0.25, le=10)
+    name: str | None = Field(None, description="Of the model and its recording.")
+    recipe: str = "spatial"
+    classifier: str | None = None
+    channels: list[str] | None = Field(None, description="By default, those that work.")
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class StreamListing(BaseModel):
+    name: str
+    type: str
+    channels: int
+    rate_hz: float
+    host: str
+    source_id: str
+    uid: str
+
+
+class ModelListing(BaseModel):
+    name: str
+    bundled: bool
+
+
+class ChannelQuality(BaseModel):
+    label: str
+    state: str = Field(description="good, gap, missing, railed, flat, hum, blink or muscle.")
+    advice: str | None
+    position: tuple[float, float] | None = Field(description="x right, y to the nose; radius 1.")
+
+
+class StreamStatus(BaseModel):
+    name: str
+    uid: str
+    rate_hz: float
+    channels: list[str]
+    synthetic: bool
+    quality: list[ChannelQuality]
+
+
+class ModelStatus(BaseModel):
+    name: str
+    recipe: str
+    classifier: str
+    window_s: float
+    channels: list[str]
+    directions: list[str]
+    recentred: bool
+    synthetic: bool
+    accuracy: float | None
+    chance: float | None
+    verdict: list[str]
+
+
+class OutputStatus(BaseModel):
+    url: str
+    ok: bool
+    problem: str | None
+
+
+class TaskStatus(BaseModel):
+    """Of a calibration or a baseline."""
+
+    state: Literal["idle", "running", "paused", "training", "done", "failed", "aborted"] = "idle"
+    message: str = ""
+    progress: float = Field(0, description="From 0 to 1.")
+    cue: str | None = None
+    seconds_left: float | None = None
+    model: str | None = None
+    verdict: list[str] = []
+
+    @property
+    def busy(self) -> bool:
+        return self.state in ("running", "paused", "training")
+
+
+State = Literal["waiting", "no_signal", "no_model", "mismatch", "paused", "decoding", "error"]
+
+
+class Status(BaseModel):
+    type: Literal["status"] = "status"
+    version: str
+    state: State
+    message: str = Field(description="The state in plain words, with what to do about it.")
+    warnings: list[str]
+    stream: StreamStatus | None
+    model: ModelStatus | None
+    decision: Decision | None = Field(description="The newest one.")
+    paused: bool = Field(description="By POST /api/pause.")
+    sensitivity: float
+    hop_s: float
+    outputs: list[OutputStatus]
+    recording: str | None
+    clients: int
+    demo: bool = Field(description="Whether POST /api/demo/imagine works.")
+    calibration: TaskStatus
+    baseline: TaskStatus
+
+
+class CueMessage(BaseModel):
+    type: Literal["cue"] = "cue"
+    source: Literal["calibration", "stream"]
+    text: str = Field(description="The marker as it was sent.")
+    cue: str | None = Field(description="Its class, if it names one.")
+    lsl_time: float
+
+
+class SignalMessage(BaseModel):
+    """The newest samples at 128 Hz, of up to 16 channels. Null stands for a lost sample."""
+
+    type: Literal["signal"] = "signal"
+    channels: list[str]
+    samples_uv: list[list[float | None]]
+
+
+Message = Annotated[Decision | Status | CueMessage | SignalMessage, Field(discriminator="type")]

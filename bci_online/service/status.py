@@ -1,0 +1,92 @@
+"""What the service says about itself."""
+
+import time
+
+from bci_online import __version__
+from bci_online.decoding.model_file import bundled_warning
+from bci_online.dsp.montage import numbered, tidy
+from bci_online.service.core import Service
+from bci_online.service.schemas import (
+    ModelStatus,
+    OutputStatus,
+    State,
+    Status,
+    StreamStatus,
+    TaskStatus,
+)
+
+
+def status_of(service: Service) -> Status:
+    live, publisher, recorder = service.live, service.publisher, service.recorder
+    inlet, stream = live.acquisition.inlet, None
+    if inlet:
+        stream = StreamStatus(
+            name=inlet.found.name,
+            uid=inlet.found.uid,
+            rate_hz=inlet.source.known_rate(),
+            channels=[tidy(label) for label in inlet.source.labels],
+            synthetic=inlet.source.synthetic,
+            quality=[] if live.acquisition.problem else service.monitor.channels,
+        )
+    state, message = _state(service)
+    tasks = {name: task.status for name, task in service.tasks.items()}
+    outputs = [(output.device.address.shown, output.problem) for output in publisher.outputs]
+    return Status(
+        version=__version__,
+        state=state,
+        message=message,
+        warnings=_warnings(service),
+        stream=stream,
+        model=ModelStatus(**live.model.summary()) if live.model else None,
+        decision=publisher.last,
+        paused="user" in publisher.holds,
+        sensitivity=live.sensitivity,
+        hop_s=live.hop_s,
+        outputs=[
+            OutputStatus(url=url, ok=not problem, problem=problem) for url, problem in outputs
+        ],
+        recording=recorder.path.name if recorder and not recorder.problem else None,
+        clients=publisher.hub.count,
+        demo=service.headset is not None,
+        calibration=tasks.get("calibration", TaskStatus()),
+        baseline=tasks.get("baseline", TaskStatus()),
+    )
+
+
+def _state(service: Service) -> tuple[State, str]:
+    live, last = service.live, service.publisher.last
+    if live.error:
+        return "error", live.error
+    if live.acquisition.inlet is None:
+        return "waiting", live.acquisition.problem or "Connecting to the stream."
+    if live.acquisition.problem:
+        return "no_signal", live.acquisition.problem
+    if live.mismatch:
+        return "mismatch", live.mismatch
+    if holds := list(service.publisher.holds.values()):
+        return "paused", holds[0]
+    if live.model is None:
+        return "no_model", "There is no model yet. Check the electrodes, then calibrate."
+    if last and last.reason in ("artifact", "bad_channel", "gap"):
+        return "decoding", f"Stopped. {last.detail}"
+    if last and last.stale:
+        return "decoding", "The samples arrive late, so devices are stopped."
+    return "decoding", "Decoding."
+
+
+def _warnings(service: Service) -> list[str]:
+    live, inlet, model = service.live, service.live.acquisition.inlet, service.live.model
+    warnings = [service.recorder.problem if service.recorder else None]
+    if time.monotonic() < live.skipped_at + 5:
+        warnings.append("Decoding does not keep up, so hops are skipped. Raise --hop.")
+    if model and model.score.get("better_than_chance") is False:
+        warnings.append(f"The model {model.name!r} is no better than chance. Calibrate again.")
+    if inlet:
+        found, source = inlet.found, inlet.source
+        warnings.append(service.monitor.problem)
+        if source.labels == numbered(len(source.labels)) and not live.mismatch:
+            warnings.append("The channels have no names, so they are taken in the order sent.")
+        if any(s.name == found.name and s != found for s in live.acquisition.directory.streams()):
+            warnings.append(f"Another stream is also called {found.name!r}. Staying with this one.")
+        warnings += bundled_warning(model.name, source) if model else []
+    return [warning for warning in warnings if warning]

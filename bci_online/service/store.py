@@ -1,0 +1,48 @@
+"""The data folder, where calibrations keep their recordings and models."""
+
+import re
+import time
+from pathlib import Path
+
+from bci_online.decoding.model import Model
+from bci_online.decoding.model_file import SUFFIX, bundled_models, load_model
+from bci_online.errors import UserError, listing
+
+_NAME = re.compile(r"\w[\w -]{0,79}")
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
+
+
+class Store:
+    """Names come over HTTP, so they are names and never paths."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def saved_models(self) -> dict[str, Path]:
+        paths = sorted(self.folder.glob(f"*{SUFFIX}"))
+        return {path.stem: path for path in paths if path.is_file() and not path.is_symlink()}
+
+    def load(self, name: str) -> Model:
+        known = bundled_models() | self.saved_models()
+        if name not in known:
+            raise UserError(f"There is no model {name[:80]!r}. Choose from: {listing(known, 20)}.")
+        return load_model(known[name])
+
+    def new_model_path(self, name: str | None, prefix: str = "calibration") -> Path:
+        """A path that is free, as is the recording's beside it."""
+        name = (name or "").strip() or f"{prefix[:60]}-{time.strftime('%Y%m%d-%H%M%S')}"
+        if not _NAME.fullmatch(name) or _WINDOWS_DEVICES.fullmatch(name):
+            raise UserError(
+                f"{name[:80]!r} cannot name a model. Use up to 80 letters, digits, spaces, - and _."
+            )
+        path = self.folder / f"{name}{SUFFIX}"
+        taken = [p for p in (path, path.with_suffix(".xdf")) if p.exists() or p.is_symlink()]
+        if taken or name in bundled_models():
+            raise UserError(f"The name {name!r} is taken. Choose another.")
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        except OSError as error:
+            raise UserError(
+                f"Cannot create {self.folder}: {error.strerror}. Pass another --data-dir."
+            ) from error
+        return path

@@ -1,0 +1,95 @@
+"""Which streams there are, and which one the user means."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from bci_online.errors import UserError, listing
+from bci_online.streams.lsl import lsl
+
+SETTLE_S = 0.7  # twins may answer half a second apart
+FORGET_S = 4.0
+OWN_OUTPUT = "bci-online-output:"  # how the source IDs of our own outlets start
+
+
+@dataclass(frozen=True)
+class Found:
+    name: str
+    type: str
+    channels: int
+    rate_hz: float
+    host: str
+    source_id: str
+    uid: str
+    numeric: bool
+    handle: Any = field(compare=False, repr=False)
+
+    @property
+    def is_signal(self) -> bool:
+        """Whether it could be a headset's."""
+        marker = "marker" in self.type.lower() or (self.channels == 1 and not self.rate_hz)
+        return self.numeric and not marker and not self.source_id.startswith(OWN_OUTPUT)
+
+    def summary(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "handle"}
+
+
+def _found(info: Any) -> Found | None:
+    try:
+        facts = info.name(), info.type(), info.channel_count(), info.nominal_srate()
+        numeric = info.channel_format() != lsl().cf_string
+        return Found(*facts, info.hostname(), info.source_id(), info.uid(), numeric, info)
+    except UnicodeDecodeError:  # pylsl cannot read its description either
+        return None
+
+
+def list_streams(wait_s: float = 1.5) -> list[Found]:
+    return _sorted(lsl().resolve_streams(wait_s))
+
+
+def _sorted(infos: list[Any]) -> list[Found]:
+    return sorted(filter(None, map(_found, infos)), key=lambda found: (found.name, found.uid))
+
+
+class Directory:
+    """The streams in sight, kept up to date by liblsl in the background."""
+
+    def __init__(self) -> None:
+        self._resolver = lsl().ContinuousResolver(forget_after=FORGET_S)
+        self._dead: dict[str, float] = {}
+
+    def streams(self) -> list[Found]:
+        hidden = {uid for uid, until in self._dead.items() if until > time.monotonic()}
+        return [found for found in _sorted(self._resolver.results()) if found.uid not in hidden]
+
+    def forget(self, found: Found) -> None:
+        """Hide a lost stream for as long as it would linger, or its restart looks like a twin."""
+        moment = time.monotonic()
+        alive = {uid: until for uid, until in self._dead.items() if until > moment}
+        self._dead = alive | {found.uid: moment + FORGET_S}
+
+
+def matching(streams: list[Found], wanted: str | None) -> list[Found]:
+    """By name, source ID or UID. With none of those, the streams of type EEG, or else any."""
+    signals = [found for found in streams if found.is_signal]
+    if wanted is not None:
+        return [found for found in signals if wanted in (found.name, found.source_id, found.uid)]
+    eeg = [found for found in signals if found.type.lower() == "eeg"]
+    return eeg or [found for found in signals if found.type.lower() in ("data", "exg")]
+
+
+def choose(streams: list[Found], wanted: str | None) -> Found:
+    """The one stream that is meant. Never picks among several."""
+    matches = matching(streams, wanted)
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        options = listing(f"{found.name!r} ({found.source_id or found.uid})" for found in matches)
+        problem = f"are called {wanted!r}" if wanted else "could be the headset"
+        raise UserError(
+            f"{len(matches)} streams {problem}: {options}. Stop the others, or choose one on the "
+            "page or with --stream, by its name or the ID in brackets."
+        )
+    others = listing(repr(found.name) for found in streams if found.is_signal)
+    what = f"the stream {wanted!r}" if wanted else "an EEG stream"
+    raise UserError(f"Waiting for {what}. Start the headset's LSL program. In sight: {others}.")

@@ -1,0 +1,60 @@
+"""The synthetic head, sent over LSL in real time."""
+
+import threading
+
+import numpy as np
+
+from bci_online.names import BREAKS, CLASS_NAMES, END, RATE_HZ, REST
+from bci_online.recordings.synthetic import SOURCE, SyntheticHead, script
+from bci_online.streams.lsl import now
+from bci_online.streams.outlets import eeg_outlet, marker_outlet
+
+CHUNK = 4
+IDLE_S = 8.0  # of rest after the last wish, before it plays by itself again
+
+
+class SyntheticHeadset:
+    """Left alone it follows a script. What it imagines goes out as markers, for people only."""
+
+    def __init__(self, name: str, seed: int | None = None) -> None:
+        self._head, self._script = SyntheticHead(seed), script(seed)
+        self._markers, self._eeg = marker_outlet(f"{name}-markers"), eeg_outlet(name, SOURCE)
+        self.source_id: str = self._eeg.get_info().source_id()
+        self._wish = (REST, 0.0, 0.0)  # what, until when, and until when the script waits
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="headset", daemon=True)
+        self._thread.start()
+
+    def imagine(self, cue: str, seconds: float) -> None:
+        self._wish = (cue, now() + seconds, now() + seconds + IDLE_S)
+
+    def follow(self, marker: str) -> None:
+        """Obey a calibration's cue until the next one."""
+        if cue := REST if marker in BREAKS else CLASS_NAMES.get(marker.lower()):
+            self.imagine(cue, 0 if marker == END else 60)
+
+    def close(self) -> None:
+        self._stop.set()
+        self._thread.join(0.5)
+
+    def _run(self) -> None:
+        start, sent = now(), 0
+        scripted, scripted_until, announced = REST, 0.0, ""
+        while True:
+            stamps = start + (sent + np.arange(CHUNK)) / RATE_HZ
+            cue, until, script_waits = self._wish
+            if stamps[0] > script_waits:
+                if stamps[0] >= scripted_until:
+                    scripted, seconds = next(self._script)
+                    scripted_until = stamps[0] + seconds
+                cue = scripted
+            elif stamps[0] > until:
+                cue = REST
+            self._head.imagining = cue
+            rows = self._head.take(CHUNK).T
+            if self._stop.wait(max(stamps[-1] - now(), 0)):
+                return
+            if cue != announced:
+                self._markers.push_sample([announced := cue], stamps[0])
+            self._eeg.push_chunk(rows, stamps.tolist())
+            sent += CHUNK

@@ -1,0 +1,70 @@
+"""An open EEG stream."""
+
+import socket
+from xml.etree import ElementTree
+
+from bci_online.dsp.source import Overrides, check_size, describe_xml
+from bci_online.errors import UserError
+from bci_online.steps import Array
+from bci_online.streams.clock import SenderClock
+from bci_online.streams.discovery import Found
+from bci_online.streams.lsl import lsl, now
+
+CONNECT_S = 2.0
+BUFFER_VALUES = 2**24
+
+
+class StreamLost(Exception):
+    """The sender has gone, or does not answer."""
+
+
+class Inlet:
+    """`source` says what its columns mean."""
+
+    def __init__(self, found: Found, overrides: Overrides) -> None:
+        title = f"Stream {found.name!r}"
+        check_size(title, found.channels, overrides.rate_hz or found.rate_hz)
+        self.found = found
+        self._remote = found.host != socket.gethostname()
+        self._corrected_at = 0.0
+        seconds = min(360, BUFFER_VALUES // (found.channels * max(found.rate_hz, 100)))
+        # With recover=True, a dead stream can block for ever.
+        self._inlet = lsl().StreamInlet(found.handle, max(int(seconds), 2), recover=False)
+        try:
+            info = self._inlet.info(CONNECT_S)
+            self.source = describe_xml(title, ElementTree.fromstring(info.as_xml()), overrides)
+            self.clock = SenderClock(self.source.known_rate())
+            self._correct(CONNECT_S)
+            self._inlet.open_stream(CONNECT_S)
+        except (ElementTree.ParseError, UnicodeDecodeError) as error:
+            raise UserError(
+                f"{title} has an unreadable description. Rename its channels."
+            ) from error
+        except (lsl().util.LostError, lsl().util.TimeoutError) as error:
+            raise StreamLost from error
+        self._most = max(round(4 * self.source.known_rate()), 64)
+
+    def pull(self, timeout_s: float) -> tuple[Array, Array] | None:
+        """`(columns, samples)` and their stamps on the local clock, as soon as there are any."""
+        try:
+            rows, stamps = self._inlet.pull_chunk(
+                timeout_s, self._most, min_samples=1, as_numpy=True
+            )
+            if not len(stamps):
+                return None
+            self._correct(0.0)
+        except lsl().util.LostError as error:
+            raise StreamLost from error
+        # Copied, because the arrays are views of a buffer many times their size.
+        return rows.copy().T, self.clock.localise(stamps, now())
+
+    def close(self) -> None:
+        self._inlet.close_stream()
+
+    def _correct(self, timeout_s: float) -> None:
+        if self._remote and now() > self._corrected_at + 5:
+            self._corrected_at = now()
+            try:
+                self.clock.correction = self._inlet.time_correction(timeout_s)
+            except lsl().util.TimeoutError:
+                return  # a firewall may block the clock's UDP packets; the shift then covers it

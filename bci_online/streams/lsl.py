@@ -1,0 +1,60 @@
+"""Loading pylsl, and keeping it on this computer."""
+
+import os
+import platform
+import re
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+from bci_online.errors import UserError
+
+# With machine scope alone only one outlet answers a query, hence KnownPeers.
+LOCAL_CONFIG = """\
+[ports]
+IPv6 = disable
+[multicast]
+ResolveScope = machine
+MachineAddresses = {127.0.0.1}
+Interfaces = {127.0.0.1}
+[log]
+level = -3
+[lab]
+KnownPeers = {127.0.0.1}
+"""
+
+
+@cache
+def lsl() -> ModuleType:
+    """pylsl. Its wheels lack liblsl on some systems, so it is imported only when needed."""
+    try:
+        import pylsl
+    except (ImportError, RuntimeError, OSError) as error:
+        raise UserError(
+            f"liblsl does not load on this {platform.machine()} system "
+            f"({str(error).strip().splitlines()[0]}). Install it (conda install -c conda-forge "
+            "liblsl) or build it (github.com/sccn/liblsl), and set PYLSL_LIB to the library's path."
+        ) from error
+    return pylsl
+
+
+def now() -> float:
+    return lsl().local_clock()
+
+
+def config_file() -> Path | None:
+    """The file that liblsl reads, if there is one."""
+    places = (os.environ.get("LSLAPICFG", ""), "lsl_api.cfg", "~/lsl_api/lsl_api.cfg")
+    paths = [Path(place).expanduser() for place in (*places, "/etc/lsl_api/lsl_api.cfg")]
+    return next((path for path in paths if path.is_file()), None)
+
+
+def keep_local() -> None:
+    """Discover and announce streams on loopback only. Call it before any other use of LSL.
+
+    The user's SessionID is kept, so that their other programs still see these streams.
+    """
+    path = config_file()
+    text = path.read_text(errors="replace") if path else ""
+    session = re.search(r"^\s*(SessionID\s*=.*)$", text, re.M)
+    lsl().set_config_content(LOCAL_CONFIG + (f"{session[1].strip()}\n" if session else ""))

@@ -1,0 +1,61 @@
+"""The streams that we send."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from bci_online.decoding.decision import Decision
+from bci_online.dsp.montage import numbered
+from bci_online.dsp.source import SYNTHETIC_TAG, Source
+from bci_online.errors import UserError
+from bci_online.names import DIRECTIONS
+from bci_online.streams.discovery import OWN_OUTPUT
+from bci_online.streams.lsl import lsl
+
+
+def _info(name: str, kind: str, width: int, rate_hz: float, form: str, source_id: str = "") -> Any:
+    if not name.strip():
+        raise UserError(f"The stream's name is {name!r}. Give it a name that is not empty.")
+    return lsl().StreamInfo(name, kind, width, rate_hz, form, source_id or f"{name}-{os.getpid()}")
+
+
+def _describe(info: Any, channels: Sequence[dict[str, str]]) -> None:
+    parent = info.desc().append_child("channels")
+    for fields in channels:
+        channel = parent.append_child("channel")
+        for key, value in fields.items():
+            channel.append_child_value(key, value)
+
+
+def marker_outlet(name: str, source_id: str = "") -> Any:
+    return lsl().StreamOutlet(_info(name, "Markers", 1, 0, "string", source_id))
+
+
+def eeg_outlet(name: str, source: Source) -> Any:
+    """For microvolts. Doubles, so that a replay decodes exactly as its file does."""
+    info = _info(name, "EEG", len(source.labels), source.known_rate(), "double64")
+    common = {"type": "EEG"} | ({"unit": "microvolts"} if source.unit_known else {})
+    named = source.labels != numbered(len(source.labels))
+    _describe(info, [({"label": label} if named else {}) | common for label in source.labels])
+    if source.synthetic:
+        info.desc().append_child_value(SYNTHETIC_TAG, "true")
+    return lsl().StreamOutlet(info)
+
+
+class DecisionOutlets:
+    """`NAME-commands` gets every decision; `NAME-probabilities` those that have any."""
+
+    def __init__(self, name: str) -> None:
+        self._commands = marker_outlet(f"{name}-commands", f"{OWN_OUTPUT}{name}-commands")
+        name = f"{name}-probabilities"
+        info = _info(name, "Probabilities", len(DIRECTIONS), 0, "float32", OWN_OUTPUT + name)
+        _describe(info, [{"label": direction} for direction in DIRECTIONS])
+        self._probabilities = lsl().StreamOutlet(info)
+
+    def send_command(self, decision: Decision) -> None:
+        self._commands.push_sample([decision.command], decision.lsl_time or 0.0)
+
+    def send_probabilities(self, decision: Decision) -> None:
+        if decision.probabilities:
+            values = [decision.probabilities.get(direction, 0.0) for direction in DIRECTIONS]
+            self._probabilities.push_sample(values, decision.lsl_time or 0.0)

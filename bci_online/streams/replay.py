@@ -1,0 +1,73 @@
+"""Recordings played as a headset."""
+
+import logging
+import time
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+
+from bci_online.dsp.gaps import GapFinder
+from bci_online.errors import UserError, listing
+from bci_online.progress import report
+from bci_online.recordings import Recording
+from bci_online.steps import Array
+from bci_online.streams.lsl import now
+from bci_online.streams.outlets import eeg_outlet, marker_outlet
+
+log = logging.getLogger(__name__)
+
+CHUNK_S = 1 / 32
+GRACE_S = 0.3  # for a consumer to open the markers as well
+LINGER_S = 1.0  # an outlet has no flush
+SEAM_S = 0.4  # between files, long enough to count as a gap
+FAST_GAP_S = 1.5  # stamps that run fast hide any shorter gap
+
+
+def replay(
+    recordings: Sequence[Recording], name: str, speed: float = 1.0, loop: bool = False
+) -> None:
+    """Wait for a consumer, then play. Markers go to the stream `NAME-markers`."""
+    if not 0 < speed <= 1000:
+        raise UserError(f"--speed is {speed:g}. Give a factor above 0 and up to 1000, such as 10.")
+    first = recordings[0]
+    for other in recordings:
+        if (other.source.labels, other.source.rate_hz) != (
+            first.source.labels,
+            first.source.rate_hz,
+        ):
+            raise UserError(
+                f"{other.name} ({listing(other.source.labels, 4)}; {other.source.rate_hz} Hz) differs "
+                f"from {first.name} in its channels or rate. Replay them one at a time."
+            )
+    step = max(round(first.source.known_rate() * max(CHUNK_S, speed * 0.003)), 1)
+    markers, eeg = marker_outlet(f"{name}-markers"), eeg_outlet(name, first.source)
+    log.info(f"Stream {name!r} is ready, and plays as soon as something reads it.")
+    while not eeg.wait_for_consumers(0.1):
+        pass
+    time.sleep(GRACE_S)
+    start = now()
+    for recording in cycle(recordings) if loop else recordings:
+        stamps = start + _schedule(recording, speed)
+        cues = recording.markers[::-1]
+        for at in range(0, len(stamps), step):
+            part = slice(at, at + step)
+            rows = recording.microvolts(part).T
+            time.sleep(max(stamps[part][-1] - now(), 0))
+            while cues and cues[-1].sample < at + step:
+                cue = cues.pop()
+                markers.push_sample([cue.text], stamps[cue.sample])
+            eeg.push_chunk(rows, stamps[part].tolist())
+            report(f"Playing {recording.name}", at + len(rows), len(stamps))
+        start = stamps[-1] + (SEAM_S if speed <= 1 else FAST_GAP_S)
+    time.sleep(LINGER_S)
+
+
+def _schedule(recording: Recording, speed: float) -> Array:
+    """When to send each sample. The file's gaps stay gaps, of at most a few seconds."""
+    rate_hz = recording.source.known_rate()
+    steps = np.full(recording.data.shape[1], 1 / (rate_hz * speed))
+    if recording.timestamps is not None:
+        jumps = np.abs(GapFinder(rate_hz).push(recording.timestamps))
+        steps[jumps > 0] += np.clip(jumps[jumps > 0], SEAM_S if speed <= 1 else FAST_GAP_S, 3)
+    return steps.cumsum()

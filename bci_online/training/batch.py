@@ -1,0 +1,136 @@
+"""Evaluating many subjects and recipes, on this computer's cores or on a Dask cluster."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import joblib
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from bci_online.decoding.model import Model
+from bci_online.decoding.recipes import Recipe
+from bci_online.errors import UserError, import_extra
+from bci_online.names import SENSITIVITY
+from bci_online.progress import report
+from bci_online.training.runs import Dataset
+from bci_online.training.trainer import Trainer, evaluate_model
+
+
+@dataclass(frozen=True)
+class Plan:
+    channels_chosen: bool = False
+    sensitivity: float = SENSITIVITY
+    with_report: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """It carries its signal, so a cluster's workers need no shared disk."""
+
+    subject: str
+    dataset: Dataset
+    method: Recipe | Model
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class Result:
+    subject: str
+    recipe: str
+    summary: dict[str, Any]
+    outcomes: dict[Any, bool]
+    window_ms: float
+    html: str
+
+
+def evaluate_all(
+    subjects: Mapping[str, Callable[[], Dataset]],
+    methods: Sequence[Recipe | Model],
+    plan: Plan,
+    workers: int = 1,
+    scheduler: str | None = None,
+) -> tuple[list[Result], list[str]]:
+    """The results in order, and the messages of what failed. One bad subject stops no other."""
+    results: list[Result] = []
+    failures: list[str] = []
+
+    def jobs() -> Iterator[Job]:
+        for subject, load in subjects.items():
+            try:
+                dataset = load()
+            except UserError as error:
+                failures.append(f"{subject}: {error}" if subject else str(error))
+                continue
+            yield from (Job(subject, dataset, method, plan) for method in methods)
+
+    count = len(subjects) * len(methods)
+    if scheduler:
+        outcomes = _on_cluster(jobs(), scheduler)
+    else:
+        parallel = joblib.Parallel(workers if count > 1 else 1, return_as="generator")
+        outcomes = parallel(joblib.delayed(run_job)(job) for job in jobs())
+    report("Evaluating", 0, count)
+    for done, outcome in enumerate(outcomes, 1):
+        if isinstance(outcome, Result):
+            results.append(outcome)
+        else:
+            failures.append(outcome)
+        report("Evaluating", done, count)
+    return results, failures
+
+
+def run_job(job: Job) -> Result | str:
+    """On one thread, so that the figures do not depend on where the job ran."""
+    method, plan = job.method, job.plan
+    heading = ", ".join(filter(None, (job.subject, method.name)))
+    with threadpool_limits(1):
+        try:
+            if isinstance(method, Model):
+                evaluation = evaluate_model(method, job.dataset, plan.sensitivity)
+            else:
+                trainer = Trainer(job.dataset, method, plan.channels_chosen)
+                evaluation = trainer.evaluate(plan.sensitivity)
+        except UserError as error:
+            return f"{heading}: {error}" if job.subject else str(error)
+        window_ms = _window_ms(evaluation.runs[0].model)
+    html = ""
+    if plan.with_report:
+        from bci_online.training.report import section
+
+        html = section(evaluation, heading)
+    summary, outcomes = evaluation.summary(), evaluation.outcomes()
+    return Result(job.subject, method.name, summary, outcomes, window_ms, html)
+
+
+def _window_ms(model: Model) -> float:
+    """The median time of the recipe's steps on one window."""
+    times = []
+    for window in np.random.default_rng(0).normal(
+        0, 10, (15, 1, len(model.channels), model.window)
+    ):
+        start = time.perf_counter()
+        model.votes(window)
+        times.append(time.perf_counter() - start)
+    return 1e3 * float(np.median(times))
+
+
+def _on_cluster(jobs: Iterable[Job], scheduler: str) -> Iterator[Result | str]:
+    distributed = import_extra("distributed", "dask", "dask[distributed]")
+    try:
+        client = distributed.Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise UserError(
+            f"No Dask scheduler answers at {scheduler!r}. Start one with `dask scheduler`, "
+            "and give its address, such as tcp://127.0.0.1:8786."
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=30)
+        except TimeoutError as error:
+            raise UserError(
+                f"{scheduler} has no workers. Start some with `dask worker`."
+            ) from error
+        futures = [client.submit(run_job, client.scatter(job, hash=False)) for job in jobs]
+        yield from (future.result() for future in futures)

@@ -1,0 +1,143 @@
+"""The report's figures."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from scipy.interpolate import RBFInterpolator
+
+from bci_online.decoding.gate import NO_MOVE
+from bci_online.dsp.montage import position
+from bci_online.features import SpatialFeatures
+from bci_online.names import HOP_S, RATE_HZ, REST, WORDS
+from bci_online.steps import Array
+from bci_online.training.calibrating import SENSITIVITIES, UNSCORED, gate_shares
+from bci_online.training.scoring import CLASSES, Evaluation, RunScore
+
+BLUE, ORANGE, GREY = "#1f62c4", "#c2570c", "#d5dbe3"
+MAX_TIMELINES = 8
+
+
+def confusion(directions: list[str], counts: Array) -> Figure:
+    figure = Figure(figsize=(4.2, 3.8), layout="constrained")
+    axes = figure.subplots()
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    axes.pcolormesh(shares, cmap="Blues", vmin=0, vmax=1)
+    for (row, column), count in np.ndenumerate(counts):
+        colour = "white" if shares[row, column] > 0.55 else "black"
+        axes.text(column + 0.5, row + 0.5, str(count), ha="center", va="center", color=colour)
+    ticks, words = np.arange(len(directions)) + 0.5, [WORDS[name] for name in directions]
+    axes.set(xticks=ticks, xticklabels=words, yticks=ticks, yticklabels=words, aspect="equal")
+    axes.set(xlabel="Decoded", ylabel="Cue", ylim=(len(directions), 0))
+    return figure
+
+
+def scalp_maps(evaluation: Evaluation) -> tuple[Figure | None, str]:
+    """CSP patterns where the recipe has them, or else each direction's band power."""
+    model = evaluation.runs[0].model
+    places = [position(name) for name in model.channels]
+    known = [k for k, place in enumerate(places) if place]
+    if len(known) < 3:
+        return None, "The channels' names give no places on the scalp, so there are no maps."
+    if isinstance(model.steps[0], SpatialFeatures):
+        maps = {f"Pattern {k + 1}": row for k, row in enumerate(model.steps[0].patterns_)}
+        caption = "The CSP patterns of the first fold's model. A pattern's sign has no meaning."
+    else:
+        maps = _power_maps(evaluation)
+        caption = "This recipe has no CSP patterns. Shown: log power at 8-30 Hz against the mean."
+    figure = Figure(figsize=(1.7 * len(maps), 2.1), layout="constrained")
+    points = np.array([places[k] for k in known])
+    for axes, (title, values) in zip(
+        figure.subplots(1, len(maps), squeeze=False)[0], maps.items(), strict=True
+    ):
+        _head(axes, points, values[known])
+        axes.set_title(title, fontsize=10)
+    return figure, f"{caption} Red is above zero, blue below; the nose is up."
+
+
+def _power_maps(evaluation: Evaluation) -> dict[str, Array]:
+    from bci_online.dsp.filters import band_pass, detrend
+
+    powers: dict[str, list[Array]] = {name: [] for name in evaluation.directions}
+    for score in evaluation.runs:
+        for trial in score.run.trials:
+            if trial.label in powers and (starts := score.run.starts(trial, score.model.window)):
+                windows = band_pass(detrend(score.run.windows(starts, score.model.window)), 8, 30)
+                powers[trial.label] += list(np.log(windows.var(axis=-1) + 1e-12))
+    means = {WORDS[name]: np.nanmedian(rows, axis=0) for name, rows in powers.items() if rows}
+    return {name: mean - np.mean(list(means.values()), axis=0) for name, mean in means.items()}
+
+
+def _head(axes: Axes, points: Array, values: Array) -> None:
+    x, y = np.meshgrid(*[np.linspace(-1, 1, 90)] * 2)
+    grid = np.column_stack((x.ravel(), y.ravel()))
+    field = RBFInterpolator(points, values, kernel="linear", smoothing=1e-6)(grid)
+    # Far from every electrode, nothing is known.
+    far = np.linalg.norm(grid[:, None] - points, axis=2).min(axis=1) > 0.25
+    field[far | (np.hypot(*grid.T) > 1)] = np.nan
+    top = np.abs(values).max() + 1e-12
+    axes.contourf(
+        x, y, field.reshape(x.shape), np.linspace(-top, top, 15), cmap="RdBu_r", extend="both"
+    )
+    axes.add_patch(Circle((0, 0), 1, fill=False))
+    axes.plot([-0.12, 0, 0.12], [0.99, 1.14, 0.99], "k", linewidth=1)
+    axes.plot(*points.T, "k.", markersize=2)
+    axes.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.2), aspect="equal")
+    axes.axis("off")
+
+
+def timelines(evaluation: Evaluation) -> Figure:
+    scores = evaluation.runs[:MAX_TIMELINES]
+    figure = Figure(figsize=(10, 1.45 * len(scores) + 0.4), layout="constrained")
+    for axes, score in zip(figure.subplots(len(scores), squeeze=False)[:, 0], scores, strict=True):
+        _timeline(axes, score, evaluation.directions)
+    axes.set_xlabel("Seconds")
+    return figure
+
+
+def _timeline(axes: Axes, score: RunScore, directions: tuple[str, ...]) -> None:
+    for trial in score.run.trials:
+        if trial.label in directions:
+            span = (trial.start / RATE_HZ, (trial.stop - trial.start) / RATE_HZ)
+            axes.broken_barh([span], (directions.index(trial.label) - 0.45, 0.9), color=GREY)
+    for row, name in enumerate(directions):
+        edges = np.flatnonzero(np.diff(np.r_[0, score.moves == CLASSES.index(name), 0]))
+        spans = [(score.ends[a] / RATE_HZ, (b - a) * HOP_S) for a, b in edges.reshape(-1, 2)]
+        axes.broken_barh(spans, (row - 0.18, 0.36), color=BLUE)
+    axes.set(yticks=range(len(directions)), yticklabels=[WORDS[name] for name in directions])
+    axes.set(ylim=(len(directions) - 0.5, -0.5), xlim=(0, score.run.signal.shape[1] / RATE_HZ))
+    moving = np.mean(score.moves != NO_MOVE) if len(score.moves) else 0
+    title = f"{score.run.name} (moving {moving:.0%} of the time)"
+    axes.set_title(title, loc="left", fontsize=10, parse_math=False)
+
+
+def trade_off(evaluation: Evaluation) -> Figure:
+    """Right moves against false moves, as the sensitivity runs through its range."""
+    figure = Figure(figsize=(4.8, 3.8), layout="constrained")
+    axes = figure.subplots()
+    right, false = 100 * np.array([_shares(evaluation, s) for s in SENSITIVITIES]).T
+    axes.plot(false, right, ".-", color=BLUE, label="Other sensitivities")
+    chosen = 100 * _shares(evaluation, evaluation.sensitivity)
+    axes.plot(
+        chosen[1], chosen[0], "D", color=ORANGE, label=f"Sensitivity {evaluation.sensitivity:g}"
+    )
+    rest = any((score.truth == CLASSES.index(REST)).any() for score in evaluation.runs)
+    if rest:
+        axes.plot([0, 100], [0, 100 / len(evaluation.directions)], ":k", label="Random moves")
+    false_moves = "Rest windows that move" if rest else "Imagery windows with a wrong move"
+    axes.set(xlabel=f"{false_moves} (%)", ylabel="Imagery windows with the right move (%)")
+    axes.set(xlim=(-2, 102), ylim=(-2, 102))
+    axes.legend(frameon=False)
+    return figure
+
+
+def _shares(evaluation: Evaluation, sensitivity: float) -> Array:
+    shares, weights = [], []
+    for score in evaluation.runs:
+        classes = [*score.model.directions, REST]
+        # The last entry is for UNSCORED, which is -1.
+        codes = [classes.index(name) if name in classes else UNSCORED for name in (*CLASSES, "")]
+        truth = np.array(codes)[score.truth]
+        shares.append(gate_shares(score.probabilities, truth, score.model.threshold(sensitivity)))
+        weights.append(np.sum(truth != UNSCORED) + 1e-9)
+    return np.average(shares, axis=0, weights=weights)
