@@ -27,9 +27,7 @@ def main(folder: Path) -> None:
             save_model(model, Path(__file__).with_name(f"{source}-{name}.bci"), overwrite=True)
             print(f"{source}-{name}: {model.score['accuracy']:.1%} of {model.score['trials']}")
             if dataset is real:
-                print(
-                    f"  on runs 12 and 14: {evaluate_model(model, unseen).summary()['accuracy']:.1%}"
-                )
+                print(f"  runs 12, 14: {evaluate_model(model, unseen).summary()['accuracy']:.1%}")
 
 
 if __name__ == "__main__":

@@ -3,13 +3,13 @@
 import numpy as np
 
 from bci_online.classifiers.base import Classifier, fit_sharpness, products, softmax
-from bci_online.steps import Array
+from bci_online.steps import Array, trial_folds
 
-PENALTIES = np.logspace(-5, 0, 11)  # relative to the hidden layer's total variance
+PENALTIES = np.logspace(-4.5, -0.5, 9)  # relative to the hidden layer's total variance
 
 
 class ELMClassifier(Classifier):
-    """With no `penalty`, takes the one that best predicts each trial from all the others.
+    """With no `penalty`, takes the best on inner folds, which are contiguous blocks of trials.
 
     The random weights are small integers and are stored, so a saved model is small and does not
     depend on a random generator.
@@ -39,8 +39,8 @@ class ELMClassifier(Classifier):
         basis, powers = _left_singular(layer)
         penalties = PENALTIES if self.penalty is None else np.array([self.penalty])
         ridges = penalties * powers.sum() + 1e-12
-        scores, losses = _leave_trials_out(basis, powers, ridges, targets, groups)
-        best = int(losses.argmin())
+        scores = _held_out_scores(basis, powers, ridges, targets, trial_folds(codes, groups, 4))
+        best = int(((scores - targets) ** 2).sum(axis=(1, 2)).argmin())
         self.penalty_ = float(penalties[best])
         sharpness = fit_sharpness(scores[best] + prior, codes)
         readout = layer.T @ (basis @ (basis.T @ targets / (powers + ridges[best])[:, None]))
@@ -66,20 +66,21 @@ def _left_singular(layer: Array) -> tuple[Array, Array]:
     return (vectors if wide else layer @ (vectors / np.sqrt(powers))), powers
 
 
-def _leave_trials_out(
-    basis: Array, powers: Array, ridges: Array, targets: Array, groups: Array
-) -> tuple[Array, Array]:
-    """For each ridge: every row's score from a fit without its trial, and the squared error.
+def _held_out_scores(
+    basis: Array, powers: Array, ridges: Array, targets: Array, folds: list[Array]
+) -> Array:
+    """For each ridge, every row's score from a fit without its fold.
 
-    In closed form: with hat matrix H, a trial's held-out errors are (I - H_gg)^-1 times its
+    In closed form: with hat matrix H, a fold's held-out errors are (I - H_ff)^-1 times its
     fitted errors.
     """
-    kept = powers / (powers + ridges[:, None])
-    errors = targets - basis @ (kept[:, :, None] * (basis.T @ targets))
-    losses = np.zeros(len(ridges))
-    for trial in np.unique(groups):
-        rows = np.flatnonzero(groups == trial)
-        hat = (basis[rows] * kept[:, None]) @ basis[rows].T + 1 / len(targets)
-        errors[:, rows] = np.linalg.solve((1 + 1e-9) * np.eye(len(rows)) - hat, errors[:, rows])
-        losses += (errors[:, rows].mean(axis=1) ** 2).sum(axis=1)
-    return targets - errors, losses
+    scores = np.empty((len(ridges), *targets.shape))
+    for result, ridge in zip(scores, ridges, strict=True):
+        root = basis * np.sqrt(powers / (powers + ridge))
+        errors = targets - root @ (root.T @ targets)
+        for held in folds:
+            part = root[held]
+            hat = part @ part.T + 1 / len(targets)
+            errors[held] = np.linalg.solve((1 + 1e-9) * np.eye(len(hat)) - hat, errors[held])
+        result[:] = targets - errors
+    return scores

@@ -47,5 +47,6 @@ def unit_problem(microvolts: Array, scale: float, source: str) -> str | None:
     hint = f"--unit {_NAMES[likely]}" if likely != scale else "--unit"
     return (
         f"Read in {unit_name(scale)}, {source} changes by {size:.2g} uV from one sample to the "
-        f"next, too {'little' if size < 1 else 'much'} for EEG. Check the electrodes, or if the unit is wrong, pass {hint}."
+        f"next, too {'little' if size < 1 else 'much'} for EEG. Check the electrodes, or "
+        f"if the unit is wrong, pass {hint}."
     )

@@ -27,10 +27,7 @@ def read(path: Path, overrides: Overrides) -> Recording:
         raw = _open(path)
         check_size(title, len(raw.ch_names), overrides.rate_hz or raw.info["sfreq"])
         data = _samples(raw)
-    if header:
-        columns = _edf_columns(raw, header, data)
-    else:
-        columns = _typed_columns(raw, data, overrides)
+    columns = _edf_columns(raw, header, data) if header else _typed_columns(raw, data, overrides)
     recording = Recording(path.name, describe(title, columns, raw.info["sfreq"], overrides), data)
     if data.shape[1] < raw.n_times or any(_CUT_SHORT.search(str(w.message)) for w in caught):
         recording.notes.append(

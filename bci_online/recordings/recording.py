@@ -36,7 +36,7 @@ class Recording:
 
     def fingerprint(self) -> str:
         """Of the samples, so that it survives a change of name."""
-        return hashlib.sha256(np.ascontiguousarray(self.data)).hexdigest()
+        return hashlib.sha256(np.ascontiguousarray(self.data).data).hexdigest()
 
     def summary(self) -> dict[str, Any]:
         source, samples = self.source, self.data.shape[1]

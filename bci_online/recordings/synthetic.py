@@ -1,6 +1,6 @@
 """A synthetic head: 16 channels at 128 Hz whose rhythms weaken with what it imagines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.signal import butter, lfilter
@@ -37,7 +37,8 @@ BLINKS_PER_S = 0.1
 class _Noise:
     """White noise through a filter that keeps its state."""
 
-    def __init__(self, b: Array, a: Array, rows: int, rms: float, seed: list[int]) -> None:
+    def __init__(self, shape: Sequence[Array], rows: int, rms: float, seed: list[int]) -> None:
+        b, a = shape
         impulse = lfilter(b, a, np.r_[1.0, np.zeros(4096)])
         self._b, self._a = b * rms / np.linalg.norm(impulse), a
         self._state = np.zeros((rows, max(len(a), len(b)) - 1))
@@ -65,10 +66,10 @@ class SyntheticHead:
         self.imagining = REST
         # Alternating poles and zeros approximate a 1/f spectrum.
         pink = np.poly([0.93, 0.55]), np.poly([0.985, 0.8, 0.2])
-        self._background = _Noise(*pink, 16, 9.0, [seed, 0])
-        self._sensor = _Noise(np.array([1.0, 0]), np.array([1.0]), 16, 1.5, [seed, 1])
-        self._mu = _Noise(*butter(2, (9, 12), "band", fs=RATE_HZ), 4, 8.0, [seed, 2])
-        self._beta = _Noise(*butter(2, (17, 25), "band", fs=RATE_HZ), 4, 5.0, [seed, 3])
+        self._background = _Noise(pink, 16, 9.0, [seed, 0])
+        self._sensor = _Noise((np.array([1.0, 0]), np.array([1.0])), 16, 1.5, [seed, 1])
+        self._mu = _Noise(butter(2, (9, 12), "band", fs=RATE_HZ), 4, 8.0, [seed, 2])
+        self._beta = _Noise(butter(2, (17, 25), "band", fs=RATE_HZ), 4, 5.0, [seed, 3])
         self._blink_random = np.random.default_rng([seed, 4])
         self._blink_state = np.zeros(39)
         self._level = np.ones((4, 1))

@@ -22,7 +22,8 @@ def breed(
         best = genes[scores.argmax()]
         rivals = random.integers(population, size=(2, population, 3))
         winners = np.take_along_axis(rivals, scores[rivals].argmax(axis=2)[..., None], axis=2)
-        genes = np.where(random.random(genes.shape) < 0.5, *genes[winners[..., 0]])
+        mothers, fathers = genes[winners[..., 0]]
+        genes = np.where(random.random(genes.shape) < 0.5, mothers, fathers)
         genes ^= random.random(genes.shape) < 1 / bits
         genes[0] = best
     return best

@@ -79,7 +79,9 @@ def create_app(service: Service, access: Access) -> FastAPI:
         """For Prometheus: the time in each stage, gaps, skipped hops and dropped messages."""
         return PlainTextResponse(service.metrics.render(), media_type=CONTENT_TYPE_LATEST)
 
-    messages: dict[int | str, Any] = {101: {"model": schemas.Message, "description": "A message"}}
+    messages: dict[int | str, Any] = {
+        "default": {"model": schemas.Message, "description": "Each message on the websocket"}
+    }
 
     @app.get("/ws", status_code=426, responses=messages, summary="Websocket")
     async def websocket_manual(topics: str = "decision") -> schemas.Problem:

@@ -46,7 +46,7 @@ class Calibration(Task):
         recipe = make_recipe(plan.recipe, classifier=plan.classifier)
         if plan.cue_s < recipe.window_s:
             raise UserError(
-                f"cue_s is {plan.cue_s:g}, but the recipe {recipe.name!r} needs {recipe.window_s:g} s."
+                f"cue_s is {plan.cue_s:g}, but {recipe.name!r} needs {recipe.window_s:g} s."
             )
         match_channels(plan.channels or [], self.source.labels, self.source.title)
         self._plan, self._path, self._announce = plan, path, announce

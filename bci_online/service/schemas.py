@@ -111,7 +111,7 @@ class TaskStatus(BaseModel):
 
     state: Literal["idle", "running", "paused", "training", "done", "failed", "aborted"] = "idle"
     message: str = ""
-    progress: float = Field(0, description="From 0 to 1.")
+    progress: float = Field(default=0, description="From 0 to 1.")
     cue: str | None = None
     seconds_left: float | None = None
     model: str | None = None

@@ -8,7 +8,7 @@ from itertools import cycle
 import numpy as np
 
 from bci_online.dsp.gaps import GapFinder
-from bci_online.errors import UserError, listing
+from bci_online.errors import UserError
 from bci_online.progress import report
 from bci_online.recordings import Recording
 from bci_online.steps import Array
@@ -37,8 +37,8 @@ def replay(
             first.source.rate_hz,
         ):
             raise UserError(
-                f"{other.name} ({listing(other.source.labels, 4)}; {other.source.rate_hz} Hz) differs "
-                f"from {first.name} in its channels or rate. Replay them one at a time."
+                f"{other.name} differs from {first.name} in its channels or its rate. "
+                "Replay them one at a time."
             )
     step = max(round(first.source.known_rate() * max(CHUNK_S, speed * 0.003)), 1)
     markers, eeg = marker_outlet(f"{name}-markers"), eeg_outlet(name, first.source)

@@ -76,13 +76,13 @@ def gate_shares(probabilities: Array, truth: Array, threshold: float) -> tuple[f
 
 
 def _thresholds(probabilities: Array, truth: Array, count: int) -> Array:
-    candidates = np.linspace(1, 0.5 / count, 400)  # down to the evidence of knowing nothing
+    candidates = np.geomspace(1, 0.5 / count, 1000)  # down to the evidence of knowing nothing
     right, false = np.array([gate_shares(probabilities, truth, t) for t in candidates]).T
     false = np.maximum.accumulate(false)
     chosen = []
     for sensitivity in SENSITIVITIES:
         allowed = false <= sensitivity
         # The allowance is a bound, not a goal: do not spend it where it buys next to nothing.
-        enough = right >= (0.95 + 0.05 * sensitivity) * right[allowed].max()
+        enough = right >= (0.99 + 0.01 * sensitivity) * right[allowed].max()
         chosen.append(candidates[np.argmax(enough)])
     return np.array([SENSITIVITIES, chosen])

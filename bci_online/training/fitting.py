@@ -19,13 +19,15 @@ from bci_online.training.folds import Fold, trial_counts
 # the ELM's hidden layer and the SVM's kernel matrix.
 MAX_WINDOWS = 3000
 MIN_REST_WINDOWS = 12
+# Rest tells only roughly how imagery drifted, so runs are moved half of the way.
+ALIGNMENT = 0.5
 
 
 def fit_steps(runs: Fold, recipe: Recipe) -> Model:
     """A model whose probabilities are not yet calibrated, and whose gate never opens."""
     X, y, trials, sources = _cut(runs, recipe.window)
     measures = quality.measure(X)
-    working = ~measures[..., 0].any(axis=1)
+    working: Array = measures[..., 0].max(axis=1) == quality.GOOD
     _check_electrodes(runs[0].channels, measures[..., 0], y, working)
     limits = quality.learn_limits(measures[working])
     clean = working & (measures[..., 1:] <= limits).all(axis=(1, 2))
@@ -91,7 +93,7 @@ def _check_electrodes(channels: tuple[str, ...], faults: Array, y: Array, workin
 
 
 def _align_runs(features: Array, resting: Array, sources: Array) -> None:
-    """Shift each recording's features, in place, so that its rest lies where the others' does.
+    """Shift each recording's features, in place, so that its rest lies nearer the others'.
 
     When directions were recorded in different runs, the drift between runs would otherwise be
     learnt as a difference between directions. This touches training rows only.
@@ -101,4 +103,4 @@ def _align_runs(features: Array, resting: Array, sources: Array) -> None:
     if len(usable) > 1:
         centre = features[resting].mean(axis=0)
         for source, rows in usable.items():
-            features[sources == source] -= features[rows].mean(axis=0) - centre
+            features[sources == source] -= ALIGNMENT * (features[rows].mean(axis=0) - centre)

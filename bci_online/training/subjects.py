@@ -19,7 +19,7 @@ def recordings_in(folder: Path, labels: str | None) -> list[Path]:
 
 
 def find_subjects(paths: Sequence[Path], labels: str | None) -> dict[str, list[Path]]:
-    """Files are one subject. So is a folder, unless it holds only folders: then each of those is."""
+    """Files are one subject. So is a folder, unless it holds only folders: then each is one."""
     if not any(path.is_dir() for path in paths):
         return {"": list(paths)}
     subjects: dict[Path, list[Path]] = {}

@@ -1,0 +1,109 @@
+// The calibration view. The service owns the timing; this shows and speaks what it announces.
+import { call, on, quietly } from "./api.js";
+import { $, CLASSES, element, setChildren, setText } from "./dom.js";
+
+const BETWEEN = {
+  ready: { symbol: "+", word: "Get ready", hint: "Blink now if you need to." },
+  pause: { symbol: "‖", word: "Paused", hint: "The interrupted trial will be done again." },
+  end: { symbol: "✓", word: "Finished", hint: "" },
+  training: { symbol: "…", word: "Training", hint: "You can relax. This takes up to a minute." },
+};
+const OUTCOMES = { done: "Your model is ready", failed: "Calibration failed", aborted: "Calibration aborted" };
+const isBusy = (task) => ["running", "paused", "training"].includes(task.state);
+let status, listedFor;
+
+function plan() {
+  return {
+    directions: new FormData($("plan")).getAll("direction"),
+    trials: $("trials").valueAsNumber,
+    cue_s: $("cue-s").valueAsNumber,
+    break_s: $("break-s").valueAsNumber,
+    name: $("model-name").value.trim() || null,
+  };
+}
+
+function duration(seconds) {
+  return seconds < 90 ? `${Math.round(seconds)} seconds` : `${Math.round(seconds / 60)} minutes`;
+}
+
+function showPlan() {
+  const { directions, trials, cue_s, break_s } = plan();
+  const seconds = (directions.length + 1) * trials * (cue_s + break_s);
+  const problem = !status?.stream ? "Pick a stream in Set-up first." : directions.length < 2 ? "Choose two or more directions." : "";
+  $("begin").disabled = Boolean(problem);
+  setText("duration", problem || (seconds ? `About ${duration(seconds)}, with rest trials.` : ""));
+}
+
+function showCue(name) {
+  const { symbol, word, hint } = CLASSES[name] ?? BETWEEN[name] ?? BETWEEN.ready;
+  setText("cue-symbol", symbol);
+  setText("cue-word", word);
+  setText("cue-hint", hint);
+}
+
+function speak(name) {
+  if (!$("speak").checked || !window.speechSynthesis) return;
+  const speech = new SpeechSynthesisUtterance(name === "ready" ? "OK" : (CLASSES[name] ?? BETWEEN[name]).word);
+  speech.lang = "en";
+  speechSynthesis.cancel();
+  speechSynthesis.speak(speech);
+}
+
+async function listModels() {
+  const models = (await quietly("GET", "models")) ?? [];
+  $("models").replaceChildren(...models.map(({ name, bundled }) =>
+    new Option(name + (bundled ? " (bundled: not your head)" : ""), name, false, name === status.model?.name)));
+}
+
+function showStage(task, isBaseline) {
+  showCue(isBaseline ? "rest" : task.state === "training" ? "training" : task.cue);
+  const left = task.seconds_left && task.state === "running" ? ` · ${duration(task.seconds_left)} left` : "";
+  setText("cue-step", task.message + left);
+  setText("cue-pause", task.state === "paused" ? "Continue" : "Pause");
+  $("cue-progress").value = task.progress;
+  $("cue-pause").hidden = isBaseline || task.state === "training";
+}
+
+on("cue", ({ source, text }) => {
+  if (source !== "calibration") return;
+  showCue(text);
+  speak(text);
+});
+
+on("status", (latest) => {
+  status = latest;
+  const { calibration, baseline, model } = status;
+  const task = [calibration, baseline].find(isBusy), began = task && $("cueing").hidden;
+  $("cueing").hidden = !task;
+  $("planning").hidden = Boolean(task);
+  if (task) showStage(task, task === baseline);
+  if (began) $("cue-pause").focus();
+
+  $("result").hidden = Boolean(task) || !OUTCOMES[calibration.state];
+  $("result-drive").hidden = calibration.state !== "done";
+  const useless = calibration.verdict.some((line) => line.includes("no better than chance"));
+  setText("result-title", useless ? "This model cannot steer yet" : OUTCOMES[calibration.state] ?? "");
+  setChildren($("result-lines"), [...calibration.verdict, calibration.message], (line) => element("p", {}, line));
+  setText("baseline-result", isBusy(baseline) ? "" : baseline.message);
+  $("baseline").disabled = !model || !status.stream;
+  setText("model-now", model ? `In use: ${model.name}.` : "None is in use yet.");
+  if (listedFor !== (model?.name ?? "")) listModels();
+  listedFor = model?.name ?? "";
+  showPlan();
+});
+
+on("offline", () => (listedFor = undefined));
+addEventListener("hashchange", () => (listedFor = undefined));
+
+function onSubmit(id, action) {
+  $(id).onsubmit = (event) => {
+    event.preventDefault();
+    action();
+  };
+}
+onSubmit("plan", () => call("POST", "calibration", plan()));
+onSubmit("choose-model", () => call("PUT", "model", { name: $("models").value }));
+$("plan").oninput = showPlan;
+$("baseline").onclick = () => call("POST", "baseline", { seconds: 30 });
+$("cue-pause").onclick = () => call("POST", `calibration/${status.calibration.state === "paused" ? "resume" : "pause"}`);
+$("cue-abort").onclick = () => call("POST", isBusy(status.baseline) ? "baseline/abort" : "calibration/abort");

@@ -1,0 +1,61 @@
+// The last seconds of each channel.
+import { on } from "./api.js";
+import { $, setText, surface } from "./dom.js";
+
+const SAMPLES = 5 * 128, MARGIN = 52;
+const SCALES_UV = [50, 100, 200, 500, 1000, 5000];
+let channels = [], traces = [], scale = 100;
+
+on("signal", (message) => {
+  if (message.channels.join() !== channels.join()) traces = message.channels.map(() => []);
+  channels = message.channels;
+  traces = traces.map((trace, k) => trace.concat(message.samples_uv[k]).slice(-SAMPLES));
+  draw();
+});
+on("status", ({ state }) => ["waiting", "no_signal"].includes(state) && clear());
+on("offline", clear);
+
+function clear() {
+  channels = traces = [];
+  draw();
+}
+
+function mean(values) {
+  const known = values.filter((value) => value !== null);
+  return known.reduce((sum, value) => sum + value, 0) / (known.length || 1);
+}
+
+// Changes only when the traces have clearly outgrown it, or shrunk well below it.
+function fitScale(means) {
+  const sizes = traces.map((trace, k) => mean(trace.map((v) => v === null ? null : Math.abs(v - means[k]))));
+  const wanted = 6 * sizes.sort((a, b) => a - b)[sizes.length >> 1];
+  if (wanted > 1.3 * scale || wanted < scale / 4) scale = SCALES_UV.find((s) => s >= wanted) ?? SCALES_UV.at(-1);
+}
+
+function draw() {
+  if ($("view-setup").hidden) return;
+  const { pen, width, height, colour } = surface($("traces"));
+  pen.fillStyle = colour("muted");
+  pen.textBaseline = "middle";
+  if (!traces.length) {
+    pen.textAlign = "center";
+    pen.fillText("The traces appear here once a stream is sending.", width / 2, height / 2);
+    return setText("scale", "");
+  }
+  const means = traces.map(mean), lane = height / (traces.length + 0.5);
+  fitScale(means);
+  setText("scale", `5 s · ${scale} µV between lines`);
+  pen.strokeStyle = colour("accent");
+  traces.forEach((trace, k) => {
+    const middle = lane * (k + 0.75);
+    pen.fillText(channels[k], 10, middle, MARGIN - 14);
+    pen.beginPath();
+    trace.forEach((value, i) => {
+      if (value === null) return;
+      const x = width - ((trace.length - i) / SAMPLES) * (width - MARGIN);
+      const y = middle - lane * Math.max(-1.5, Math.min(1.5, (value - means[k]) / scale));
+      trace[i - 1] === null ? pen.moveTo(x, y) : pen.lineTo(x, y);
+    });
+    pen.stroke();
+  });
+}
