@@ -114,8 +114,7 @@ class Evaluation:
             "confidence_interval": statistics.interval(right, trials),
             "trials": trials,
             "chance": 1 / len(names),
-            # Always naming the commonest class is guessing too.
-            "chance_limit": statistics.chance_limit(trials, confusion.sum(axis=1).max() / trials),
+            "chance_limit": _chance_limit(self.runs, names),
             "kappa": statistics.kappa(confusion),
             "directions": list(names),
             "confusion": confusion.tolist(),
@@ -143,11 +142,9 @@ class Evaluation:
             results: list[dict[str, Any]] = []
             for names in options:
                 answers = [answer for answer in self.answers if answer.label in names]
-                counts = [sum(answer.label == name for answer in answers) for name in names]
-                if min(counts):
+                if {answer.label for answer in answers} == set(names):
                     accuracy = float(np.mean([a.choice(names) == a.label for a in answers]))
-                    alpha = statistics.ALPHA / len(options)
-                    limit = statistics.chance_limit(len(answers), max(counts) / len(answers), alpha)
+                    limit = _chance_limit(self.runs, names, statistics.ALPHA / len(options))
                     results.append(
                         {"directions": list(names), "accuracy": accuracy, "chance_limit": limit}
                     )
@@ -191,6 +188,25 @@ class Evaluation:
                 made = score.moves[during & (score.truth == wanted) & (score.moves != NO_MOVE)]
                 hits += [bool(np.bincount(made).argmax() == wanted)] if len(made) else []
         return delays, hits
+
+
+def _chance_limit(
+    runs: list[RunScore], names: Sequence[str], alpha: float = statistics.ALPHA
+) -> float:
+    """What can be scored without reading any trial, with luck.
+
+    That is by guessing, by always naming the commonest class, or by recognising the file: where
+    files hold different classes, choices that are shuffled within each file beat guessing.
+    """
+    files: dict[str, Array] = {}
+    for score in runs:
+        counts = files.setdefault(score.run.fingerprint, np.zeros((2, len(names))))
+        for answer in score.answers:
+            if answer.label in names:
+                counts[(0, 1), (names.index(answer.label), names.index(answer.choice(names)))] += 1
+    cues = np.sum([counts[0] for counts in files.values()], axis=0)
+    shuffled = sum(c[0] @ c[1] / c[0].sum() for c in files.values() if c.any())
+    return statistics.chance_limit(int(cues.sum()), max(shuffled, cues.max()) / cues.sum(), alpha)
 
 
 def _mean(values: Array) -> float | None:

@@ -28,7 +28,10 @@ def score_rows(score: dict[str, Any]) -> Rows:
         ["Measure", "Value"],
         ["Accuracy", f"{_exact(score['accuracy'])} of {score['trials']} trials"],
         ["95 % interval", f"{_exact(low)} to {_exact(high)}"],
-        ["Chance", f"{_exact(score['chance'])}, up to {_exact(score['chance_limit'])} by luck"],
+        [
+            "Chance",
+            f"{_exact(score['chance'])}, up to {_exact(score['chance_limit'])} without skill",
+        ],
         ["Kappa", f"{score['kappa']:.2f}"],
         ["By fold", folds],
         ["Sensitivity", f"{live['sensitivity']:g}"],

@@ -52,7 +52,7 @@ function speak(name) {
 async function listModels() {
   const models = (await quietly("GET", "models")) ?? [];
   $("models").replaceChildren(...models.map(({ name, bundled }) =>
-    new Option(name + (bundled ? " (bundled: not your head)" : ""), name, false, name === status.model?.name)));
+    new Option(name + (bundled ? " (bundled)" : ""), name, false, name === status.model?.name)));
 }
 
 function showStage(task, isBaseline) {

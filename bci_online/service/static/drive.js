@@ -73,12 +73,13 @@ on("cue", ({ source, cue, text }) => {
 function facts({ stream, model, outputs, recording }) {
   const latency = [...latencies].sort((a, b) => a - b)[latencies.length >> 1];
   const score = model?.accuracy != null &&
-    `${percent(model.accuracy)}${model.synthetic ? " on synthetic data" : ""} (chance ${percent(model.chance)})`;
+    `${percent(model.accuracy)}${model.synthetic ? " (synthetic)" : ""}`;
   return [
     ["Latency", latency === undefined ? "–" : `${latency.toFixed(1)} ms`],
     ["Stream", stream?.name ?? "None"],
     ["Model", model?.name ?? "None"],
     ["Held out", score],
+    ["Chance", score && percent(model.chance)],
     ["Recording", recording],
     ...outputs.map(({ url, ok }) => ["Output", `${ok ? "✓" : "✕ not working:"} ${url}`]),
   ].filter(([, value]) => value);

@@ -1,0 +1,19 @@
+"""Every recipe on the same folds."""
+
+from common import accuracies, evaluate, subjects, table
+
+from bci_online.decoding.recipes import RECIPES
+from bci_online.training.comparison import compare
+
+if __name__ == "__main__":
+    results = evaluate(list(RECIPES.values()))
+    rows = [
+        [
+            row["recipe"],
+            *accuracies(results[row["recipe"]]),
+            f"{row['window_ms']:.1f}",
+            "best" if row["best"] else "within noise" if row["within_noise"] else "worse",
+        ]
+        for row in compare([result for group in results.values() for result in group])
+    ]
+    table("Accuracy, %", ["Recipe", *subjects(), "Mean", "ms per window", "Against the best"], rows)
