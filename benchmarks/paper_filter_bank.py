@@ -1,4 +1,4 @@
-"""Balli and Palaniappan: each feature family, and 15 selected features, on the PhysioNet imagery."""
+"""Balli and Palaniappan: each feature family, and the selected 15, on the PhysioNet imagery."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Han et al.: synchroextracting against STFT energy on the P300 runs. Takes a path for a picture."""
+"""Han et al.: synchroextracting against STFT energy on the P300 runs. Takes a picture's path."""
 
 import sys
 

@@ -82,12 +82,12 @@ def products(X: Array, matrix: Array) -> Array:
     if X.shape[1:] != matrix.shape[1:]:
         raise ValueError(f"Got {X.shape[1]} features, but fitted on {matrix.shape[1]}.")
     result = np.empty((len(X), len(matrix)))
-    _products(X.astype(np.float32, order="C"), matrix, result)
+    fill_products(X.astype(np.float32, order="C"), matrix, result)
     return result
 
 
 @kernel
-def _products(X: Array, matrix: Array, result: Array) -> None:
+def fill_products(X: Array, matrix: Array, result: Array) -> None:
     last = len(matrix) - 1
     for r in range(len(X)):
         x = X[r]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bci_online.classifiers.base import Classifier, fit_sharpness, products, softmax
+from bci_online.classifiers.base import Classifier, fill_products, fit_sharpness
+from bci_online.dsp.jit import kernel
 from bci_online.steps import Array, trial_folds
 
 PENALTIES = np.logspace(-4.5, -0.5, 9)  # relative to the hidden layer's total variance
@@ -48,13 +49,48 @@ class ELMClassifier(Classifier):
         self.offsets_ = sharpness * (prior - layer_mean @ readout)
 
     def apply(self, X: Array) -> Array:
-        return softmax(self._layer(X) @ self.readout_ + self.offsets_)
+        hidden, classes = len(self.weights_), len(self.offsets_)
+        shapes = self.weights_.shape[1:], self.mean_.shape, self.biases_.shape, self.readout_.shape
+        if shapes != (X.shape[1:], X.shape[1:], (hidden,), (hidden, classes)):  # kernels trust them
+            raise ValueError(f"Got {X.shape[1]} features, but the weights' shapes are {shapes}.")
+        result = np.empty((len(X), classes))
+        _read_out(self._layer(X), self.readout_, self.offsets_, result)
+        return result
 
     def _layer(self, X: Array) -> Array:
-        """tanh(z / 2) is the logistic sigmoid of z, centred."""
-        layer = products((X - self.mean_) * self.scale_, self.weights_)
-        layer += self.biases_
-        return np.tanh(layer, out=layer)
+        fitted = self.mean_, self.scale_, self.weights_, self.biases_
+        return _hidden_layer(np.ascontiguousarray(X), *fitted)
+
+
+@kernel
+def _hidden_layer(X: Array, mean: Array, scale: float, weights: Array, biases: Array) -> Array:
+    """Its units give tanh, which is the logistic sigmoid, centred."""
+    inputs, layer = np.empty(X.shape, np.float32), np.empty((len(X), len(weights)))
+    for r in range(len(X)):
+        for i in range(len(mean)):
+            inputs[r, i] = (X[r, i] - mean[i]) * scale
+    fill_products(inputs, weights, layer)
+    for r in range(len(X)):
+        for j in range(len(biases)):
+            layer[r, j] = 2 / (1 + np.exp(-2 * (layer[r, j] + biases[j]))) - 1
+    return layer
+
+
+@kernel
+def _read_out(layer: Array, readout: Array, offsets: Array, result: Array) -> None:
+    """The softmax of `layer @ readout + offsets`."""
+    for r in range(len(layer)):
+        top, total = -np.inf, 0.0
+        for k in range(len(offsets)):
+            score = offsets[k]
+            for j in range(len(readout)):
+                score += layer[r, j] * readout[j, k]
+            result[r, k], top = score, max(top, score)
+        for k in range(len(offsets)):
+            result[r, k] = np.exp(result[r, k] - top)
+            total += result[r, k]
+        for k in range(len(offsets)):
+            result[r, k] /= total
 
 
 def _left_singular(layer: Array) -> tuple[Array, Array]:

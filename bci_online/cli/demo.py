@@ -22,7 +22,7 @@ def demo(
 
     from bci_online.cli.terminal import log
 
-    log.info("Starting with a synthetic headset. The first start compiles for a few seconds.")
+    log.info("Starting with a synthetic headset. The first start compiles for up to a minute.")
     o.use_lsl(local=not network)
 
     from bci_online.decoding.model_file import load_model

@@ -57,6 +57,7 @@ def run(
     if baseline and not model:
         raise UserError(f"--baseline {baseline} re-centres a model. Pass --model as well.")
     o.use_lsl(local)
+    log.info("Starting. The first start compiles for up to a minute.")
     settings = Settings(
         o.data_folder(data_dir),
         o.open_model(model, baseline, overrides) if model else None,

@@ -1,7 +1,6 @@
 """Covariance matrices and their geometry."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -14,9 +13,11 @@ SHRINKAGE = 0.01
 
 def covariances(x: Array, shrinkage: float = SHRINKAGE) -> Array:
     """Of zero-mean signals, shrunk towards a sphere. `(..., channels, n) -> (..., c, c)`."""
-    products = x @ x.swapaxes(-1, -2)
-    _shrink(products.reshape(-1, *products.shape[-2:]), x.shape[-1], shrinkage)
-    return products
+    stack = np.ascontiguousarray(x, float).reshape(-1, *x.shape[-2:])
+    result = np.empty((len(stack), x.shape[-2], x.shape[-2]))
+    for signals, matrix in zip(stack, result, strict=True):
+        fill_covariance(signals, shrinkage, matrix)
+    return result.reshape(*x.shape[:-1], -1)
 
 
 def band_coefficients(x: Array, low_hz: float = 8.0, high_hz: float = 30.0) -> Array:
@@ -40,28 +41,54 @@ def inverse_root(matrices: Array) -> Array:
     return matrix_function(matrices, lambda values: values**-0.5)
 
 
-def tangent_vectors(matrices: Array, whitener: Array) -> Array:
-    """Coordinates in the tangent space at `whitener ** -2`. `(..., c, c) -> (..., c(c+1)/2)`."""
-    size = matrices.shape[-1]
-    logs = matrix_function(whitener @ matrices @ whitener, np.log)
-    places, weights = _upper_triangle(size)
-    return logs.reshape(*logs.shape[:-2], size * size).take(places, axis=-1) * weights
-
-
-@cache
-def _upper_triangle(size: int) -> tuple[Array, Array]:
-    rows, columns = np.triu_indices(size)
-    return rows * size + columns, np.where(rows == columns, 1, np.sqrt(2))
+@kernel
+def _multiply(left: Array, right: Array, result: Array) -> None:
+    """`left @ right.T`. On matrices this small, calling BLAS costs more than the sums do."""
+    for i in range(len(left)):
+        for j in range(len(right)):
+            total = 0.0
+            for k in range(left.shape[1]):
+                total += left[i, k] * right[j, k]
+            result[i, j] = total
 
 
 @kernel
-def _shrink(products: Array, samples: int, shrinkage: float) -> None:
-    size = products.shape[1]
-    for k in range(len(products)):
-        trace = 0.0
+def fill_covariance(x: Array, shrinkage: float, result: Array) -> None:
+    size, samples = x.shape
+    _multiply(x, x, result)
+    trace = 0.0
+    for i in range(size):
+        trace += result[i, i]
+    for i in range(size):
+        for j in range(size):
+            result[i, j] *= (1 - shrinkage) / samples
+        result[i, i] += shrinkage * trace / (size * samples) + 1e-30
+
+
+@kernel
+def fill_tangent(matrix: Array, whitener: Array, result: Array) -> None:
+    """Coordinates in the tangent space at `whitener ** -2`: the weighted upper triangle."""
+    size = len(matrix)
+    half, whole = np.empty((size, size)), np.empty((size, size))
+    _multiply(whitener, matrix, half)
+    _multiply(half, whitener, whole)
+    total = 0.0
+    for i in range(size):
+        total += whole[i, i]
+    if not np.isfinite(total):
+        for i in range(len(result)):
+            result[i] = np.nan
+        return
+    values, vectors = np.linalg.eigh(whole)
+    for k in range(size):
+        logarithm = np.log(values[k])
         for i in range(size):
-            trace += products[k, i, i]
-        for i in range(size):
-            for j in range(size):
-                products[k, i, j] *= (1 - shrinkage) / samples
-            products[k, i, i] += shrinkage * trace / (size * samples) + 1e-30
+            half[i, k], whole[i, k] = vectors[i, k], vectors[i, k] * logarithm
+    at = 0
+    for i in range(size):
+        for j in range(i, size):
+            total = 0.0
+            for k in range(size):
+                total += half[i, k] * whole[j, k]
+            result[at] = total if i == j else total * 2**0.5
+            at += 1

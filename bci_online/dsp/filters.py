@@ -32,15 +32,9 @@ def band_pass(
 
 def mean_period(x: Array) -> Array:
     """The inverse of the power-weighted mean frequency, in samples. `(..., samples) -> (...)`."""
-    return period_of_spectrum(np.fft.rfft(x), np.shape(x)[-1])
-
-
-def period_of_spectrum(spectrum: Array, samples: int) -> Array:
-    """`mean_period` from a real FFT that is already at hand."""
-    periods = np.empty(spectrum.shape[:-1])
-    rows = np.ascontiguousarray(spectrum, complex).reshape(-1, spectrum.shape[-1])
-    _periods(rows, samples, periods.reshape(-1))
-    return periods
+    power = np.abs(np.fft.rfft(x)[..., 1:]) ** 2
+    with np.errstate(invalid="ignore"):
+        return np.shape(x)[-1] * power.sum(axis=-1) / (power @ np.arange(1, power.shape[-1] + 1))
 
 
 def detrend(x: Array) -> Array:
@@ -78,14 +72,3 @@ def remove_lines(rows: Array, result: Array) -> None:
         slope /= n * (n * n - 1) / 12
         for i in range(n):
             result[r, i] = rows[r, i] - mean - slope * (i - middle)
-
-
-@kernel
-def _periods(spectra: Array, samples: int, periods: Array) -> None:
-    for r in range(len(spectra)):
-        total = weighted = 0.0
-        for k in range(1, spectra.shape[1]):
-            power = spectra[r, k].real ** 2 + spectra[r, k].imag ** 2
-            total += power
-            weighted += power * k
-        periods[r] = samples * total / weighted

@@ -41,14 +41,9 @@ def measure(windows: Array) -> Array:
 
 def assess(window: Array, limits: Array) -> Array:
     """The state of each channel. `(channels, samples)` and `(channels, 3) -> (channels,)`."""
-    return judge(measure(window), limits)
-
-
-def judge(measures: Array, limits: Array) -> Array:
-    """`assess`, from one window's measures."""
-    states = np.empty(len(measures), np.int64)
-    _judge(measures, limits, states)
-    return states
+    if limits.shape != (len(window), 3):
+        raise ValueError(f"Got limits of shape {limits.shape} for {len(window)} channels.")
+    return _assess(np.ascontiguousarray(window, float), *_filters(window.shape[1]), limits)
 
 
 def default_limits(channels: int) -> Array:
@@ -136,7 +131,9 @@ def _measure(rows: Array, slow: Array, fast: Array, mains: Array, measures: Arra
 
 
 @kernel
-def _judge(measures: Array, limits: Array, states: Array) -> None:
+def _assess(window: Array, slow: Array, fast: Array, mains: Array, limits: Array) -> Array:
+    measures, states = np.zeros((len(window), 4)), np.empty(len(window), np.int64)
+    _measure(window, slow, fast, mains, measures)
     missing = 0
     for r in range(len(measures)):
         states[r] = int(measures[r, 0])
@@ -147,3 +144,4 @@ def _judge(measures: Array, limits: Array, states: Array) -> None:
     if missing == len(states):
         for r in range(len(states)):
             states[r] = GAP
+    return states

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from bci_online.dsp.filters import band_mask, band_pass, detrend, period_of_spectrum
+from bci_online.dsp.filters import as_rows, band_pass, detrend
+from bci_online.dsp.fourier import pass_band, twiddles
+from bci_online.dsp.jit import kernel
 from bci_online.errors import UserError
 from bci_online.features.base import FeatureSet
 from bci_online.features.embedding import cc_embedding
 from bci_online.features.lyapunov import fill_exponents
 from bci_online.features.wavelet_packets import fill_rhythms, filter_pair
+from bci_online.names import RATE_HZ
 from bci_online.steps import Array
 
 STEPS = 10
+LANES = 16  # rows that go through the FFT together
 EMBEDDING_WINDOWS = 24
 
 
@@ -19,25 +23,43 @@ def six_features(x: Array, dimension: int | Array = 5, delay: int | Array = 3) -
 
     `(..., samples)` at 128 Hz `-> (..., 6)`. Neighbours lie at least one mean period apart.
     """
-    return eight_features(np.asarray(x, float), dimension, delay)[..., :6]
-
-
-def eight_features(x: Array, dimension: int | Array, delay: int | Array) -> Array:
-    """`six_features`, then the logs of alpha and beta energy."""
-    shape, samples = x.shape[:-1], x.shape[-1]
-    spectrum = np.fft.rfft(x) * band_mask(samples, 0.5, 30.0)
-    rows = np.ascontiguousarray(np.fft.irfft(spectrum, samples)).reshape(-1, samples)
+    rows, shape = as_rows(x), np.shape(x)[:-1]
     settings = np.empty((*shape, 3), np.int64)
     settings[..., 0], settings[..., 1] = dimension, delay
-    settings[..., 2] = np.fmin(period_of_spectrum(spectrum, samples) + 0.5, samples // 4)
-    exponents, rhythms = np.empty(len(rows)), np.empty((len(rows), 7))
-    if not fill_exponents(rows, settings.reshape(-1, 3), STEPS, exponents):
+    result = np.empty((len(rows), 8))
+    roots, filters = twiddles(rows.shape[1]), filter_pair("db6")
+    if not fill_features(rows, settings.reshape(-1, 3), roots, filters, result):
         raise UserError(
-            f"dimension={dimension} and delay={delay} do not fit {samples} samples. "
+            f"dimension={dimension} and delay={delay} do not fit {rows.shape[1]} samples. "
             "Lower them, or use longer windows."
         )
-    fill_rhythms(rows, filter_pair("db6"), rhythms)
-    return np.concatenate((exponents[:, None], rhythms), axis=1).reshape(*shape, 8)
+    return result[:, :6].reshape(*shape, 6)
+
+
+@kernel
+def fill_features(
+    rows: Array, settings: Array, roots: Array, filters: Array, result: Array
+) -> bool:
+    """Per row: `six_features`, then the logs of alpha and beta energy.
+
+    `settings` holds each row's dimension and delay, and receives its separation.
+    """
+    n = rows.shape[1]
+    for at in range(0, len(rows), LANES):
+        group = rows[at : at + LANES]
+        periods, exponents = np.empty(len(group)), np.empty(len(group))
+        low, high = -(-n // (2 * RATE_HZ)), 30 * n // RATE_HZ
+        filtered, rhythms = pass_band(group, roots, low, high, periods), np.empty((len(group), 7))
+        for r in range(len(group)):
+            settings[at + r, 2] = int(periods[r] + 0.5) if periods[r] < n // 4 else n // 4
+        if not fill_exponents(filtered, settings[at : at + LANES], np.int64(STEPS), exponents):
+            return False
+        fill_rhythms(filtered, filters, rhythms)
+        for r in range(len(group)):
+            result[at + r, 0] = exponents[r]
+            for k in range(7):
+                result[at + r, k + 1] = rhythms[r, k]
+    return True
 
 
 def learn_embeddings(X: Array) -> tuple[Array, Array]:

@@ -1,23 +1,27 @@
 """The default features: how band power is spread over the scalp."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
 from bci_online.dsp.covariance import (
-    band_coefficients,
-    covariances,
+    SHRINKAGE,
+    fill_covariance,
+    fill_tangent,
     inverse_root,
     log_mean,
-    tangent_vectors,
 )
-from bci_online.dsp.filters import detrend, taper
-from bci_online.features.base import BATCH, FeatureSet, inverse_spread
+from bci_online.dsp.filters import detrend, remove_lines, taper
+from bci_online.dsp.fourier import spectra, twiddles
+from bci_online.dsp.jit import kernel
+from bci_online.features.base import FeatureSet, inverse_spread
 from bci_online.features.csp import common_spatial_patterns
-from bci_online.features.paper import eight_features, learn_embeddings
-from bci_online.features.wavelet_packets import packet_levels
+from bci_online.features.paper import fill_features, learn_embeddings
+from bci_online.features.wavelet_packets import filter_pair, low_packets
+from bci_online.names import RATE_HZ
 from bci_online.steps import Array
+
+BANDS = 3
 
 
 class SpatialFeatures(FeatureSet):
@@ -35,12 +39,12 @@ class SpatialFeatures(FeatureSet):
         self.weights = weights
 
     def learn(self, X: Array, y: Array) -> None:
-        batches = [slice(at, at + BATCH) for at in range(0, len(X), BATCH)]
-        matrices = np.concatenate([_band_covariances(detrend(X[rows])) for rows in batches])
+        tables = _tables(X.shape[-1])
+        matrices = np.array([_band_covariances(detrend(window), *tables) for window in X])
         self.whiteners_ = inverse_root(log_mean(matrices))
         self.filters_, self.patterns_ = common_spatial_patterns(matrices[:, 0], y, self.components)
         self.dimensions_, self.delays_ = learn_embeddings(self.filters_ @ X)
-        raw = np.concatenate([self._unscaled(X[rows]) for rows in batches])
+        raw = self._unscaled(X)
         self.mean_, self.scale_ = raw.mean(axis=0), np.ones(raw.shape[1])
         first = 8 * len(self.filters_)
         second = first + (raw.shape[1] - first) // 3
@@ -54,28 +58,79 @@ class SpatialFeatures(FeatureSet):
         return (self._unscaled(X) - self.mean_) * self.scale_
 
     def _unscaled(self, X: Array) -> Array:
-        X = detrend(X)
-        combined = eight_features(self.filters_ @ X, self.dimensions_, self.delays_)
-        tangent = tangent_vectors(_band_covariances(X), self.whiteners_)
-        return np.concatenate((combined.reshape(len(X), -1), tangent.reshape(len(X), -1)), axis=1)
+        fitted = self.filters_, self.dimensions_, self.delays_, self.whiteners_
+        count, channels = self.filters_.shape
+        shapes = X.shape[1], len(self.dimensions_), len(self.delays_), self.whiteners_.shape
+        if shapes != (
+            channels,
+            count,
+            count,
+            (BANDS, channels, channels),
+        ):  # the kernel trusts them
+            raise ValueError(f"Fitted on {channels} channels, got windows of shape {X.shape}.")
+        result = np.empty((len(X), 8 * count + BANDS * channels * (channels + 1) // 2))
+        _fill(np.ascontiguousarray(X, float), *fitted, *_tables(X.shape[2]), result)
+        return result
 
 
-def _band_covariances(X: Array) -> Array:
-    """`(windows, channels, samples) -> (windows, 3, channels, channels)`."""
-    matrix, bands = _band_maps(X.shape[-1])
-    coefficients = X @ matrix
-    result = np.empty((len(X), len(bands), X.shape[1], X.shape[1]))
-    for k, band in enumerate(bands):
-        result[:, k] = covariances(coefficients[..., band])
+def _tables(samples: int) -> tuple[Array, Array, Array]:
+    return taper(samples), twiddles(samples), filter_pair("db6")
+
+
+@kernel
+def _fill(
+    X: Array,
+    filters: Array,
+    dimensions: Array,
+    delays: Array,
+    whiteners: Array,
+    fade: Array,
+    roots: Array,
+    wavelet: Array,
+    result: Array,
+) -> None:
+    """One kernel for it all: between live windows the caches go cold, and each call costs."""
+    count, (_, channels, samples) = len(filters), X.shape
+    window, settings = np.empty((channels, samples)), np.empty((count, 3), np.int64)
+    combined, coordinates = np.empty((count, 8)), channels * (channels + 1) // 2
+    for w in range(len(X)):
+        remove_lines(X[w], window)
+        components = np.zeros((count, samples))
+        for k in range(count):
+            settings[k, 0], settings[k, 1] = dimensions[k], delays[k]
+            for channel in range(channels):
+                weight = filters[k, channel]
+                for i in range(samples):
+                    components[k, i] += weight * window[channel, i]
+        fits = fill_features(components, settings, roots, wavelet, combined)
+        for k in range(8 * count):
+            result[w, k] = combined[k // 8, k % 8] if fits else np.nan
+        matrices = _band_covariances(window, fade, roots, wavelet)
+        for band in range(BANDS):
+            at = 8 * count + band * coordinates
+            fill_tangent(matrices[band], whiteners[band], result[w, at : at + coordinates])
+
+
+@kernel
+def _band_covariances(window: Array, fade: Array, roots: Array, wavelet: Array) -> Array:
+    """Of the Fourier bins of 8-30 Hz, and the packets of 8-16 and 16-32 Hz. Tapers in place."""
+    channels, samples = window.shape
+    for channel in range(channels):
+        for i in range(samples):
+            window[channel, i] *= fade[i]
+    low, high = -(-8 * samples // RATE_HZ), 30 * samples // RATE_HZ
+    bins, band = spectra(window, roots), np.empty((channels, 2 * (high - low + 1)))
+    for channel in range(channels):
+        for k in range(band.shape[1]):
+            band[channel, k] = bins[k % 2, (low + k // 2) * channels + channel]
+    result = np.empty((BANDS, channels, channels))
+    fill_covariance(band, SHRINKAGE, result[0])
+    nodes = low_packets(window, wavelet)
+    for k in range(1, BANDS):  # nodes 2 and 3, then 4 to 7
+        band = np.empty((channels, 2 * k * nodes.shape[1]))
+        for channel in range(channels):
+            for node in range(2 * k):
+                for i in range(nodes.shape[1]):
+                    band[channel, node * nodes.shape[1] + i] = nodes[8 * channel + 2 * k + node, i]
+        fill_covariance(band, SHRINKAGE, result[k])
     return result
-
-
-@cache
-def _band_maps(samples: int) -> tuple[Array, list[slice]]:
-    """Taper, FFT and packet tree are all linear, so one matrix gives every band's coefficients."""
-    identity = np.eye(samples)
-    nodes = packet_levels(identity * taper(samples), "db6")[-1]
-    maps = [band_coefficients(identity)]
-    maps += [nodes[:, low:high].reshape(samples, -1) for low, high in ((2, 4), (4, 8))]
-    edges = np.cumsum([0] + [part.shape[1] for part in maps]).tolist()
-    return np.hstack(maps), [slice(edges[k], edges[k + 1]) for k in range(len(maps))]

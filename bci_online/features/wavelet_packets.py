@@ -40,11 +40,17 @@ def rhythm_energies(x: Array) -> Array:
 
 
 @kernel
+def low_packets(rows: Array, filters: Array) -> Array:
+    """The eight nodes of level four below 32 Hz, `(8 * rows, samples / 16)`."""
+    for level in range(4):  # the upper half is dropped at the first level
+        rows = _split(rows, filters, 1 << max(level - 1, 0), 1 + min(level, 1))
+    return rows
+
+
+@kernel
 def fill_rhythms(rows: Array, filters: Array, result: Array) -> None:
     """Per row: the four shares, the entropy, and the logs of alpha and beta energy."""
-    nodes = rows
-    for level in range(4):  # the half above 32 Hz is dropped at the first level
-        nodes = _split(nodes, filters, 1 << max(level - 1, 0), 1 + min(level, 1))
+    nodes = low_packets(rows, filters)
     for r in range(len(rows)):
         out = result[r]
         out[0] = out[1] = out[2] = out[3] = out[4] = 0.0

@@ -106,6 +106,7 @@ async def _tick(service: Service) -> None:
         await asyncio.sleep(TICK_S)
         try:
             if hub.wants("signal") or turn % 5 == 0:
+                service.metrics.observe()
                 signal = service.monitor.update(service.live.model, hub.wants("signal"))
                 if signal:
                     hub.publish("signal", signal.model_dump_json())

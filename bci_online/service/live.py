@@ -147,6 +147,7 @@ class LiveLoop:
                 log.warning(self.mismatch)
 
     def _decode(self, decoder: Decoder, inlet: Inlet, chunk: Array, stamps: Array) -> None:
+        self._metrics.mark()
         start, arrived = time.perf_counter(), now()
         hop_s, gaps, sample = decoder.hop / RATE_HZ, decoder.front_end.gap_count, decoder.sample
         work_s = len(stamps) / inlet.source.known_rate() / hop_s * self._hop_cost_s
@@ -168,7 +169,6 @@ class LiveLoop:
                 self._hop_cost_s += 0.1 * (min(cost_s, 2 * hop_s) - self._hop_cost_s)
             if skipped := decoder.sample // decoder.hop - sample // decoder.hop - len(decisions):
                 self._note_skipped(skipped)
-        self._metrics.observe(start)
         if decoder.front_end.gap_count > gaps:
             self._metrics.gaps.inc(decoder.front_end.gap_count - gaps)
 

@@ -1,6 +1,7 @@
 """What `/metrics` tells Prometheus."""
 
 import time
+from collections import deque
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
 
@@ -19,7 +20,8 @@ class Metrics:
             registry=self._registry,
         )
         self._stages = {stage: stages.labels(stage) for stage in STAGES}
-        self._marks: list[tuple[str, float]] = []
+        self._marks: deque[tuple[str, float]] = deque(maxlen=100_000)
+        self._start = 0.0
         self.samples = self._counter("bci_samples", "Samples received")
         self.decisions = self._counter("bci_decisions", "Decisions published")
         self.gaps = self._counter("bci_gaps", "Gaps in the signal, reconnections included")
@@ -29,17 +31,20 @@ class Metrics:
         self.dropped_for_clients = dropped.labels("websocket")
         self.dropped_for_devices = dropped.labels("device")
 
-    def mark(self, stage: str) -> None:
-        """A stage has ended. Only notes the time: `observe` does the rest, after publishing."""
+    def mark(self, stage: str = "") -> None:
+        """A stage has ended, or with no name, the first begins. This only notes the time."""
         self._marks.append((stage, time.perf_counter()))
 
-    def observe(self, start: float) -> None:
-        for stage, end in self._marks:
-            self._stages[stage].observe(end - start)
-            start = end
-        self._marks.clear()
+    def observe(self) -> None:
+        """Move the noted times into the histograms."""
+        for _ in range(len(self._marks)):
+            stage, end = self._marks.popleft()
+            if stage:
+                self._stages[stage].observe(end - self._start)
+            self._start = end
 
     def render(self) -> bytes:
+        self.observe()
         return generate_latest(self._registry)
 
     def _counter(self, name: str, text: str, *labels: str) -> Counter:

@@ -46,8 +46,9 @@ class Publisher:
             for output in self.outputs:
                 output.offer("STOP" if self.last.stale else self.last.command)
             for decision in decisions:
-                text = decision.to_json()
-                self.hub.publish("decision", text)
+                text = decision.to_json() if self._recorder or self.hub.wants("decision") else ""
+                if text:
+                    self.hub.publish("decision", text)
                 self._outlets.send_probabilities(decision)
                 if self._recorder:
                     stamp = decision.lsl_time or now()

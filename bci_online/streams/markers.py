@@ -52,8 +52,8 @@ class MarkerListener:
 
     def _run(self) -> None:
         turn = 0
-        while not self._stop.wait(0.05):
-            if (turn := turn + 1) % 5 == 1:
+        while not self._stop.wait(0.05 if self._inlets else 0.25):
+            if (turn := turn + 1) % 5 == 1 or not self._inlets:
                 self._inlets = {
                     found: self._inlets.get(found) or lsl().StreamInlet(found.handle, recover=False)
                     for found in self._select(self._directory.streams())[:MAX_STREAMS]

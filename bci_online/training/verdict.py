@@ -23,7 +23,8 @@ def verdict(score: dict[str, Any]) -> list[str]:
         f"{percent(score['accuracy'])} of {score['trials']} "
         f"{'held-out trials' if score['held_out'] else 'trials, some seen in training,'} were "
         f"right (95 % interval {100 * low:.0f} to {percent(high)}). Guessing gives "
-        f"{percent(score['chance'])}, and up to {percent(score['chance_limit'])} could come from luck or from recognising the file."
+        f"{percent(score['chance'])}, "
+        f"and up to {percent(score['chance_limit'])} could be luck, or recognising the file."
     ]
     if score["synthetic"]:
         lines.insert(0, "This is synthetic data: its score says nothing about real EEG.")
