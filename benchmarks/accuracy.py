@@ -77,7 +77,6 @@ def main() -> None:
             replace(default, name=n, features=(SpatialFeatures(weights=w),))
             for n, w in weights.items()
         ),
-        replace(default, name="without aligning runs", align_runs=False),
     ]
     results = evaluate(recipes)
     rows = [

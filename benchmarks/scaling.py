@@ -44,7 +44,7 @@ def write_runs(folder: Path, copies: int) -> list[Path]:
     for run in imagery("S002").runs:
         paths.append(folder / f"{copies}-{run.name}.xdf")
         writer, signal = XdfWriter(paths[-1]), run.signal[:, : 122 * 128]
-        eeg, cues = writer.add_eeg_stream("eeg", SOURCE, 16, False), writer.add_text_stream("cues")
+        eeg, cues = writer.add_eeg_stream("eeg", SOURCE, False), writer.add_text_stream("cues")
         for copy in range(copies):
             noise = np.random.default_rng(copy).normal(0, 2, signal.shape)
             writer.add_samples(eeg, signal + noise, 122 * copy + np.arange(signal.shape[1]) / 128)

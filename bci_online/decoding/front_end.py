@@ -33,7 +33,7 @@ class FrontEnd:
             )
         self._columns = np.array([source.columns[place] for place in places])
         self._scales = np.array([source.scales[place] for place in places], float)
-        self._width = max(source.columns) + 1
+        self._width = source.width
         self._gaps = GapFinder(rate_hz)
         self._interrupted = False
         self.resampler = Resampler(rate_hz)
@@ -48,7 +48,7 @@ class FrontEnd:
     def push(self, chunk: Array, timestamps: Array | None = None) -> Array:
         """`(columns, samples)` in, `(channels, samples)` out."""
         chunk = np.asarray(chunk, float)
-        if chunk.ndim != 2 or len(chunk) < self._width:
+        if chunk.ndim != 2 or len(chunk) != self._width:
             raise UserError(f"Got a chunk of shape {chunk.shape}; give ({self._width}, samples).")
         count = chunk.shape[1]
         if timestamps is not None and len(timestamps) != count:

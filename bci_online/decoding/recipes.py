@@ -58,7 +58,6 @@ class Recipe:
     window_s: float = 2.0
     channels: tuple[str, ...] = ()  # where a headset lacks these, as many are chosen by energy
     rank_channels: bool = False
-    align_runs: bool = False
 
     @property
     def window(self) -> int:
@@ -85,7 +84,7 @@ _PAPER_CHANNELS = ("C3", "C4", "P3", "P4")
 RECIPES = {
     recipe.name: recipe
     for recipe in (
-        Recipe("spatial", ("spatial",), align_runs=True),
+        Recipe("spatial", ("spatial",)),
         Recipe("paper", ("paper",), window_s=4, channels=_PAPER_CHANNELS),
         Recipe("lyapunov", ("lyapunov",), window_s=4, channels=_PAPER_CHANNELS),
         Recipe("wavelet", ("wavelet",), window_s=4, channels=_PAPER_CHANNELS),

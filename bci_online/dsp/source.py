@@ -60,6 +60,7 @@ class Source:
 
     title: str  # for messages: "Stream 'x'" or "File 'y'"
     rate_hz: float | None
+    width: int  # all columns, EEG or not
     columns: tuple[int, ...]
     labels: tuple[str, ...]
     scales: tuple[float, ...]  # microvolts per value
@@ -128,7 +129,9 @@ def describe(
     stated = [scale for scale in scales if scale]
     usual = max(stated, key=stated.count, default=1.0)
     filled = tuple(scale or usual for scale in scales)
-    return Source(title, rate_hz, tuple(named), tuple(named.values()), filled, bool(stated))
+    return Source(
+        title, rate_hz, len(columns), tuple(named), tuple(named.values()), filled, bool(stated)
+    )
 
 
 def _eeg_columns(columns: Sequence[Column]) -> list[int]:

@@ -50,9 +50,9 @@ class Recorder:
 
     def _write_eeg(self, name: str, source: Source, chunk: Array, timestamps: Array) -> None:
         double = chunk.dtype.name not in ("float32", "int16", "int8")
-        key = (source, len(chunk), double)
+        key = (source, double)
         if key not in self._streams:
-            self._streams[key] = self._writer.add_eeg_stream(name, source, len(chunk), double)
+            self._streams[key] = self._writer.add_eeg_stream(name, source, double)
         self._writer.add_samples(self._streams[key], chunk, timestamps)
         self.samples += len(timestamps)
 

@@ -14,6 +14,7 @@ from bci_online.steps import Array
 SOURCE = Source(
     "The synthetic head",
     RATE_HZ,
+    16,
     tuple(range(16)),
     SENSORIMOTOR_16,
     (1.0,) * 16,

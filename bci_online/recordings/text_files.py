@@ -37,7 +37,7 @@ def read(path: Path, overrides: Overrides) -> Recording:
         columns[k] = TIME
     source = describe(title, columns, rate_hz, overrides)
     data = np.array([table.numbers(column) for column in source.columns])
-    source = replace(source, columns=tuple(range(len(data))))
+    source = replace(source, width=len(data), columns=tuple(range(len(data))))
     recording = Recording(path.name, source, data, [], timestamps, table.notes)
     triggers = [k for k, column in enumerate(columns) if column.is_trigger]
     # Emotiv spreads one marker over several columns, of which one holds its value.

@@ -48,13 +48,15 @@ class XdfWriter:
     def add_text_stream(self, name: str, kind: str = "Markers") -> int:
         return self._add_stream(_info(name, kind, 1, 0, "string"))
 
-    def add_eeg_stream(self, name: str, source: Source, width: int, double: bool) -> int:
+    def add_eeg_stream(self, name: str, source: Source, double: bool) -> int:
         """Values are stored as they arrived, with the labels and units that were used live."""
-        info = _info(name, "EEG", width, source.known_rate(), "double64" if double else "float32")
+        info = _info(
+            name, "EEG", source.width, source.known_rate(), "double64" if double else "float32"
+        )
         desc = ElementTree.SubElement(info, "desc")
         channels = ElementTree.SubElement(desc, "channels")
         eeg = dict(zip(source.columns, zip(source.labels, source.scales, strict=True), strict=True))
-        for column in range(width):
+        for column in range(source.width):
             fields = {"label": f"other{column + 1}", "type": "misc"}
             if column in eeg:
                 label, scale = eeg[column]

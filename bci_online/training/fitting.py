@@ -19,13 +19,11 @@ from bci_online.training.folds import Fold, trial_counts
 # the ELM's hidden layer and the SVM's kernel matrix.
 MAX_WINDOWS = 3000
 MIN_REST_WINDOWS = 12
-# Rest tells only roughly how imagery drifted, so runs are moved half of the way.
-ALIGNMENT = 0.5
 
 
 def fit_steps(runs: Fold, recipe: Recipe) -> Model:
     """A model whose probabilities are not yet calibrated, and whose gate never opens."""
-    X, y, trials, sources = _cut(runs, recipe.window)
+    X, y, trials = _cut(runs, recipe.window)
     measures = quality.measure(X)
     working: Array = measures[..., 0].max(axis=1) == quality.GOOD
     _check_electrodes(runs[0].channels, measures[..., 0], y, working)
@@ -33,7 +31,7 @@ def fit_steps(runs: Fold, recipe: Recipe) -> Model:
     clean = working & (measures[..., 1:] <= limits).all(axis=(1, 2))
     # A person who is never still should get a poor score, not an error.
     kept = clean if all(clean[y == label].mean() > 0.25 for label in set(y)) else working
-    X, y, trials, sources = X[kept], y[kept], trials[kept], sources[kept]
+    X, y, trials = X[kept], y[kept], trials[kept]
     resting = y == REST
     rest_covariance = typical_covariance(X[resting] if resting.sum() >= MIN_REST_WINDOWS else X)
 
@@ -45,9 +43,7 @@ def fit_steps(runs: Fold, recipe: Recipe) -> Model:
         X, was_signal = step.transform(X), X.ndim == 3
         if was_signal and X.ndim == 2:
             finite = np.isfinite(X).all(axis=1)
-            X, y, trials, sources = X[finite], y[finite], trials[finite], sources[finite]
-            if recipe.align_runs:
-                _align_runs(X, y == REST, sources)
+            X, y, trials = X[finite], y[finite], trials[finite]
     description = asdict(recipe) | {"features": [str(part) for part in recipe.features]}
     return Model(
         description,
@@ -62,8 +58,8 @@ def fit_steps(runs: Fold, recipe: Recipe) -> Model:
     )
 
 
-def _cut(runs: Fold, window: int) -> tuple[Array, Array, Array, Array]:
-    """Windows, with each one's class, trial and recording."""
+def _cut(runs: Fold, window: int) -> tuple[Array, Array, Array]:
+    """Windows, with each one's class and trial."""
     pairs = [(run, trial) for run in runs for trial in run.trials if run.starts(trial, window)]
     total = sum(len(run.starts(trial, window)) for run, trial in pairs)
     step = -(-total // MAX_WINDOWS)
@@ -71,14 +67,12 @@ def _cut(runs: Fold, window: int) -> tuple[Array, Array, Array, Array]:
     for number, (run, trial) in enumerate(pairs):
         for start in run.starts(trial, window):
             if seen[trial.label] % step == 0:
-                rows.append(
-                    (run.signal[:, start : start + window], trial.label, number, run.fingerprint)
-                )
+                rows.append((run.signal[:, start : start + window], trial.label, number))
             seen[trial.label] += 1
     if len(trial_counts(runs, window).keys() - {REST}) < 2:
         raise UserError("A training fold holds fewer than two directions. Record mixed trials.")
-    X, y, trials, sources = (np.array(column) for column in zip(*rows, strict=True))
-    return X, y, trials, sources
+    X, y, trials = (np.array(column) for column in zip(*rows, strict=True))
+    return X, y, trials
 
 
 def _check_electrodes(channels: tuple[str, ...], faults: Array, y: Array, working: Array) -> None:
@@ -90,17 +84,3 @@ def _check_electrodes(channels: tuple[str, ...], faults: Array, y: Array, workin
             f"{listing(worst)} are flat, railed or missing. Leave them out with --channels, "
             "or check --unit."
         )
-
-
-def _align_runs(features: Array, resting: Array, sources: Array) -> None:
-    """Shift each recording's features, in place, so that its rest lies nearer the others'.
-
-    When directions were recorded in different runs, the drift between runs would otherwise be
-    learnt as a difference between directions. This touches training rows only.
-    """
-    rests = {source: resting & (sources == source) for source in np.unique(sources)}
-    usable = {source: rows for source, rows in rests.items() if rows.sum() >= MIN_REST_WINDOWS}
-    if len(usable) > 1:
-        centre = features[resting].mean(axis=0)
-        for source, rows in usable.items():
-            features[sources == source] -= ALIGNMENT * (features[rows].mean(axis=0) - centre)

@@ -1,0 +1,77 @@
+import os
+import shutil
+import tempfile
+import uuid
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from bci_online.streams.lsl import LOCAL_CONFIG
+
+# Before anything loads liblsl: loopback only, and a session that no other test process shares.
+_FOLDER = tempfile.TemporaryDirectory()
+Path(_FOLDER.name, "lsl.cfg").write_text(f"{LOCAL_CONFIG}SessionID = {uuid.uuid4().hex}\n")
+os.environ["LSLAPICFG"] = str(Path(_FOLDER.name, "lsl.cfg"))
+os.environ["BCI_ONLINE_HOME"] = _FOLDER.name
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+os.environ.pop("BCI_ONLINE_TOKEN", None)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"No test may skip in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("BCI_ONLINE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("needs the public recordings: set BCI_ONLINE_DATA (docs/architecture.md)")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def physionet(data):
+    return lambda run, subject=2: data / f"physionet/S00{subject}/S00{subject}R{run:02}.edf"
+
+
+@pytest.fixture(scope="session")
+def eeg(physionet):
+    """Real EEG that no bundled model has seen: 16 channels at 128 Hz."""
+    from bci_online.names import SENSORIMOTOR_16
+    from bci_online.recordings import read_recording
+    from bci_online.training.runs import whole_signal
+
+    return whole_signal(read_recording(physionet(12)), SENSORIMOTOR_16)
+
+
+@pytest.fixture(scope="session")
+def model():
+    from bci_online import load_model
+
+    return load_model("synthetic-elm")
+
+
+@pytest.fixture(scope="session")
+def program():
+    def find(*names):
+        path = os.environ["PATH"] + os.pathsep + "/usr/sbin"
+        found = next(filter(None, (shutil.which(name, path=path) for name in names)), None)
+        return found or pytest.skip(f"needs {names[0]}, which is not installed")
+
+    return find
+
+
+@pytest.fixture
+def keep():
+    """Enters a context manager for the length of the test."""
+    with ExitStack() as stack:
+        yield stack.enter_context

@@ -1,0 +1,72 @@
+import os
+import re
+import site
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+from bci_online.cli import app
+from tests.helpers import ROOT, Service, moving
+
+
+def test_the_wheel_runs_the_demo_outside_the_checkout_and_caches_its_kernels(tmp_path):
+    """The new environment borrows only the dependencies, which saves downloading them again."""
+    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
+    venv.create(tmp_path / "env")
+    python = next((tmp_path / "env").glob("*/python*"))
+    wheel = next(tmp_path.glob("*.whl"))
+    subprocess.run(
+        [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wheel], check=True
+    )
+    packages = next((tmp_path / "env").rglob("site-packages"))
+    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    assert len(list(packages.glob("bci_online/models/*.bci"))) == 4
+    environment = os.environ | {"NUMBA_DEBUG_CACHE": "1", "PYTHONUNBUFFERED": "1", "PYTHONPATH": ""}
+    for start in ("saved", "loaded"):
+        command = [python.with_name("bci-online")]
+        with Service(command=command, verb="demo", cwd=tmp_path, env=environment) as service:
+            service.listen().next(moving)
+            assert service.http.get("/static/app.js").is_success and str(packages) in service.log
+            assert set(re.findall(r"\[cache\] data (\w+)", service.log)) == {start}
+
+
+def test_kernels_run_where_no_cache_can_be_written():
+    script = """
+import numba.core.caching, numpy
+
+def refuse(self):
+    raise PermissionError
+
+numba.core.caching._CacheLocator.ensure_cache_path = refuse
+from bci_online.dsp.filters import detrend, remove_lines
+print(type(remove_lines._cache).__name__, abs(detrend(numpy.arange(9.0))).max() < 1e-9)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [
+        "NullCache",
+        "True",
+    ]
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, bci_online.cli; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert not loaded & {"numpy", "numba", "pylsl", "mne", "fastapi", "rich"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="hadolint is installed on Linux only")
+def test_the_dockerfile_lints():
+    linter = Path(sys.executable).with_name("hadolint")
+    done = subprocess.run([linter, ROOT / "docker/Dockerfile"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "")
+
+
+def test_the_docs_name_every_command_and_link_to_what_exists():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "models/README.md"]
+    reference = (ROOT / "docs/commands.md").read_text()
+    assert all(f"`{c.callback.__name__}" in reference for c in app.registered_commands)
+    for page in pages:
+        for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+            assert (page.parent / link).exists(), (page, link)

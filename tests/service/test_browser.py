@@ -1,0 +1,150 @@
+import sys
+from collections import Counter
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from bci_online.recordings import read_recording
+from bci_online.service.calibration import schedule
+from bci_online.service.schemas import CalibrationPlan
+from bci_online.streams.outlets import marker_outlet
+from tests.helpers import COMMAND, ROOT, Sender, Service, free_port, running, unique, wait_for
+
+HTML = "<img src=x onerror=alert(1)><b>me</b>"
+
+
+@pytest.fixture
+def page(program):
+    path = program("chromium", "chromium-browser", "google-chrome")
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=path, args=["--disable-background-networking"]
+        )
+        page, problems = browser.new_page(), []
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("dialog", lambda dialog: problems.append(dialog))
+        page.on("request", lambda r: r.url.startswith("http://127.0.0.1") or problems.append(r.url))
+        yield page
+        browser.close()
+    assert problems == []
+
+
+def test_cues_are_balanced_and_shuffled():
+    cues = schedule(CalibrationPlan(directions={"L", "R"}, trials=20))
+    assert Counter(cues) == {"L": 20, "R": 20, "rest": 20} and cues != cues[:3] * 20
+
+
+def test_the_journey_from_no_model_to_a_target(keep, page):
+    name = unique(HTML)
+    headset = keep(running(*COMMAND, "simulate", "--name", name, "--seed", 3))
+    service = keep(Service("--lsl-name", "bci-online"))
+    page.add_init_script(
+        "window.said = []; speechSynthesis.speak = (speech) => said.push(speech.text)"
+    )
+    page.goto(service.url)
+    page.get_by_role("button", name=name).click()
+    expect(page.locator("#advice")).to_contain_text("All 16 electrodes look good")
+
+    page.get_by_role("link", name="Go to calibration").click()
+    for direction in "UD":
+        page.locator(f"input[value={direction}]").uncheck()
+    for field, value in {
+        "trials": "6",
+        "cue-s": "3",
+        "break-s": "0.25",
+        "model-name": "mine",
+    }.items():
+        page.fill(f"#{field}", value)
+    page.keyboard.press("Enter")
+    expect(page.locator("#cue-step")).to_contain_text("Trial 2 of 18")
+    page.click("#cue-pause")
+    expect(page.locator("#cue-word")).to_have_text("Paused")
+    page.get_by_role("button", name="Continue").click()
+    expect(page.locator("#result")).to_contain_text("held-out trials were right", timeout=200_000)
+    assert {"Left", "Right", "Rest"} <= set(page.evaluate("said"))
+    assert service.status()["model"]["name"] == "mine" and service.metric("bci_gaps_total") == 0
+    assert read_recording(service.folder / "data/mine.xdf").summary()["marker_counts"]["pause"] == 1
+
+    # The headset plays its script, blind to the target. Cues make it imagine each way in turn.
+    page.get_by_role("link", name="Start driving").click()
+    cues = marker_outlet("bci-online-cues")
+    wait_for(cues.have_consumers)
+    for cue in "LRRLL":
+        cues.push_sample([cue])
+        for _ in range(14):
+            page.wait_for_timeout(500 * (page.inner_text("#score") == "0"))
+    assert int(page.inner_text("#score")) > 0
+
+    headset.kill()
+    expect(page.locator("#reason")).to_contain_text("No signal")
+    expect(page.locator("#command")).to_have_text("■ STOP")
+    assert page.locator("main img").count() == 0
+
+
+def test_the_demo_by_keyboard_and_through_a_restart(page):
+    with Service(verb="demo", port=(port := free_port())) as service:
+        page.goto(service.url)
+        expect(page.locator("#score")).not_to_have_text("0", timeout=60_000)  # it plays by itself
+        for key, shown in (("ArrowLeft", "← Left"), ("ArrowDown", "↓ Down")):
+            page.keyboard.down(key)
+            expect(page.locator("#true-cue")).to_have_text(shown)
+            expect(page.locator("#command")).to_have_text(shown)
+            page.keyboard.up(key)
+        page.keyboard.press("Space")
+        expect(page.locator("#reason")).to_contain_text("Paused")
+        page.focus("#resume"), page.keyboard.press("Space"), page.wait_for_timeout(300)
+        assert service.status()["paused"]
+        page.keyboard.press("Enter")
+        page.focus("#sensitivity"), page.keyboard.press("ArrowRight")
+        wait_for(lambda: service.status()["sensitivity"] == 0.11 and not service.status()["paused"])
+
+        page.set_viewport_size({"width": 360, "height": 700})
+        for view in ("setup", "drive", "calibrate"):
+            page.click(f"nav a[href='#{view}']"), page.wait_for_timeout(400)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.click("#begin"), page.click("#cue-abort")
+        expect(page.locator("#result-title")).to_have_text("Calibration aborted")
+    expect(page.locator("#offline")).to_be_visible()
+    with Service(verb="demo", port=port):
+        expect(page.locator("#link")).to_contain_text("Live")
+
+
+def test_markers_stay_text_a_dead_device_shows_and_the_token_is_asked_for(keep, page):
+    sender = keep(Sender())
+    markers, output = marker_outlet(f"{sender.name}-markers"), "serial:///dev/no-such-port"
+    service = keep(
+        Service(
+            "--model",
+            "synthetic-elm",
+            "--stream",
+            sender.name,
+            "--output",
+            output,
+            "--token",
+            "open-sesame",
+        )
+    )
+    page.goto(service.url)
+    page.fill("#token", "open-sesame"), page.keyboard.press("Enter")
+    expect(page.locator("#command")).to_have_text("← Left")
+    expect(page.locator("#warnings")).to_contain_text(output)
+    markers.push_sample([HTML])
+    expect(page.locator("#true-cue")).to_have_text(HTML)
+    sender.spoil = lambda chunk: chunk * ([[1]] * 15 + [[0]])
+    page.click("nav a[href='#setup']")
+    expect(page.locator("#advice")).to_contain_text("P4: it is flat")
+
+
+def test_the_example_page(keep, page):
+    sender, site = keep(Sender()), f"http://127.0.0.1:{(port := free_port())}"
+    keep(
+        running(
+            sys.executable, "-m", "http.server", port, "-b", "127.0.0.1", "-d", ROOT / "examples"
+        )
+    )
+    service = keep(
+        Service("--model", "synthetic-elm", "--stream", sender.name, "--allow-origin", site)
+    )
+    page.goto(f"{site}/browser_client.html?port={service.port}")
+    expect(page.locator("#command")).to_have_text("L")

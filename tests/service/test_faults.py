@@ -1,0 +1,167 @@
+"""Each fault: no crash, no move from bad signal, a status that says why, and recovery."""
+
+import signal
+import socket
+import sys
+import time
+from contextlib import closing
+
+import numpy as np
+import pytest
+from websockets.sync.client import connect
+
+from bci_online.names import SENSORIMOTOR_16
+from bci_online.service.core import Service as Core
+from bci_online.service.core import Settings
+from bci_online.service.status import status_of
+from tests.helpers import Sender, Service, because, cli, moving, udp_listener, unique, wait_for
+
+
+@pytest.fixture
+def rig(keep):
+    sender, (port, device) = keep(Sender()), keep(udp_listener())
+    service = keep(
+        Service(
+            "--model",
+            "synthetic-elm",
+            "--stream",
+            sender.name,
+            "--output",
+            f"udp://127.0.0.1:{port}",
+        )
+    )
+    inbox = service.listen()
+    inbox.next(moving)
+    return sender, service, inbox, device
+
+
+def assert_stops(rig, reasons, words):
+    """Within a second, and for as long as the fault lasts."""
+    _, service, inbox, device = rig
+    start = time.monotonic()
+    first = inbox.next(because(*reasons))
+    wait_for(lambda: words in service.status()["message"])
+    time.sleep(0.7)
+    assert inbox.times[first] - start < 1 and not any(map(moving, inbox.items[first:]))
+    assert {
+        line for line, at in zip(device.items, device.times, strict=False) if at > start + 0.9
+    } <= {b"STOP\n"}
+    assert device.items[-1] == b"STOP\n"
+
+
+def test_bad_signal(rig):
+    sender, service, inbox, _ = rig
+    rail = np.where(np.arange(16)[:, None] == 4, 187_500, 0)
+    faults = [
+        (lambda chunk: chunk * np.nan, "not numbers"),
+        (lambda chunk: np.where(rail, np.inf, chunk), "C3: it sends no numbers"),
+        (lambda chunk: np.where(rail, rail, chunk), "C3: it is at the amplifier's limit"),
+        (lambda chunk: np.full_like(chunk, 12), "flat"),
+    ]
+    for sender.spoil, words in faults:
+        assert_stops(rig, ("gap", "bad_channel"), words)
+        sender.spoil = np.copy
+        inbox.next(moving)
+    sender.spoil = lambda chunk: chunk / 1e6
+    wait_for(lambda: any("--unit V" in warning for warning in service.status()["warnings"]))
+
+
+def test_silence_and_a_clock_that_jumps_back(rig):
+    sender, service, inbox, device = rig
+    sender.silent = True
+    assert_stops(rig, ["no_signal"], "open but silent")
+    sender.silent = False
+    inbox.next(because("gap")), inbox.next(moving)
+    sender.shift_s = -100
+    assert_stops(rig, ["gap"], "jumped back")
+    device.next(lambda line: line == b"L\n")
+    assert service.metric("bci_gaps_total") >= 2
+
+
+def test_the_sender_restarts_with_the_same_or_another_layout(rig):
+    sender, service, inbox, _ = rig
+    sender.__exit__()
+    assert_stops(rig, ["no_signal"], "was lost")
+    with Sender(sender.name):
+        inbox.next(because("gap")), inbox.next(moving)
+    with Sender(sender.name, ["AF3", "F7"]):
+        wait_for(lambda: service.status()["state"] == "mismatch")
+        assert "lacks FC3" in service.status()["message"]
+        inbox.next(because("bad_channel"))
+    with Sender(sender.name, [*SENSORIMOTOR_16[::-1], "Oz"]):
+        inbox.next(lambda decision: decision["command"] == "L")
+
+
+def test_two_streams_with_one_name(keep):
+    name = unique()
+    first, _ = keep(Sender(name)), keep(Sender(name))
+    service = keep(Service("--model", "synthetic-elm", "--stream", name))
+    wait_for(lambda: "2 streams are called" in service.status()["message"])
+    assert service.status()["stream"] is None
+    first.__exit__()
+    service.listen().next(moving)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
+def test_after_a_stall_it_catches_up_and_devices_get_no_backlog(rig):
+    _, service, inbox, device = rig
+    service.process.send_signal(signal.SIGSTOP)
+    time.sleep(4)
+    lines, decisions = len(device.items), len(inbox.items)
+    service.process.send_signal(signal.SIGCONT)
+    fresh = inbox.next(lambda decision: not decision["stale"] and decision["latency_ms"] < 200)
+    assert sum(decision["stale"] for decision in inbox.items[decisions:]) > 20
+    assert (
+        sum(
+            line != b"STOP\n"
+            for line, at in zip(device.items[lines:], device.times[lines:], strict=False)
+            if at <= inbox.times[fresh]
+        )
+        <= 4
+    )
+    assert set(np.diff([decision["sample"] for decision in inbox.items])) == {16}
+
+
+def test_a_client_that_never_reads_and_500_that_come_and_go(keep):
+    sender = keep(Sender())
+    service = keep(Service("--model", "synthetic-elm", "--stream", sender.name, "--hop", 1 / 128))
+    inbox, deaf = service.listen(), keep(socket.socket())
+    deaf.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+    deaf.connect(("127.0.0.1", service.port))
+    deaf.sendall(
+        b"GET /ws?topics=decision,signal HTTP/1.1\r\nHost: localhost\r\n"
+        b"Upgrade: websocket\r\nConnection: Upgrade\r\n"
+        b"Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n"
+    )
+    inbox.next(moving)
+    for _ in range(10):
+        crowd = [connect(service.ws, max_queue=None, proxy=None).__enter__() for _ in range(50)]
+        assert all("decision" in client.recv(10) for client in crowd)
+        for k, client in enumerate(crowd):
+            client.socket.shutdown(socket.SHUT_RDWR) if k % 2 else client.close()
+    wait_for(lambda: service.metric('bci_dropped_messages_total{to="websocket"}') > 0)
+    wait_for(lambda: service.status()["clients"] <= 2)
+    assert set(np.diff([decision["seq"] for decision in inbox.items])) == {1}
+    service.process.terminate()
+    assert service.process.wait(2) == 0
+
+
+def test_the_port_in_use(keep):
+    port = keep(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+    assert f"Port {port} is in use" in cli("run", "--port", port, status=2).stderr
+
+
+def test_an_internal_error_and_a_recipe_that_cannot_keep_up(keep, model, tmp_path, monkeypatch):
+    sender, (port, device) = keep(Sender()), keep(udp_listener())
+    settings = Settings(
+        tmp_path, model, sender.name, outputs=[f"udp://127.0.0.1:{port}"], lsl_name=unique()
+    )
+    service, works = keep(closing(Core(settings))), type(model).votes
+    device.next(lambda line: line == b"L\n")
+    monkeypatch.setattr(type(model), "votes", lambda *_: 1 / 0)
+    wait_for(lambda: status_of(service).state == "error" and device.items[-1] == b"STOP\n", 1)
+
+    monkeypatch.setattr(type(model), "votes", lambda *given: time.sleep(0.3) or works(*given))
+    wait_for(lambda: any("hops are skipped" in warning for warning in status_of(service).warnings))
+    time.sleep(4)
+    assert status_of(service).state == "decoding" and service.publisher.last.latency_ms < 800

@@ -1,0 +1,87 @@
+import json
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import pyxdf
+
+from bci_online.dsp.source import Overrides
+from bci_online.recordings import read_recording
+from bci_online.streams import lsl as lsl_module
+from bci_online.streams import replay
+from bci_online.streams.lsl import now
+from bci_online.streams.outlets import marker_outlet
+from tests.helpers import COMMAND, Sender, cli, free_port, inlet, running, unique, wait_for
+
+
+def test_streams_and_doctor(keep):
+    sender = keep(Sender())
+    assert sender.name in [s["name"] for s in json.loads(cli("streams", "--json").stdout)]
+    words = "doctor", "--stream", sender.name, "--port", free_port(), "--seconds", 4
+    said = cli(*words).stdout
+    assert all(
+        f"ok   {check}" in said for check in ("liblsl", "loopback", "port", "rate", "jitter")
+    )
+    sender.spoil = lambda chunk: np.vstack([chunk[:15], np.full((1, 4), 187_500)])
+    assert "FIX  quality   P4: it is at the amplifier's limit" in cli(*words, status=1).stdout
+
+
+def test_a_missing_liblsl_is_explained(tmp_path, monkeypatch):
+    (tmp_path / "pylsl.py").write_text(
+        "raise RuntimeError('LSL binary library file was not found.')"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert "PYLSL_LIB" in cli("doctor", "--port", 0, status=1).stdout
+    assert "PYLSL_LIB" in cli("streams", status=2).stderr
+
+
+def test_record_saves_the_synthetic_headset_with_its_cues(keep, tmp_path):
+    keep(running(*COMMAND, "simulate", "--name", name := unique(), "--local"))
+    cli("record", tmp_path / "a.xdf", "--stream", name, "--seconds", 5)
+    recording = read_recording(tmp_path / "a.xdf")
+    assert recording.source.synthetic and recording.data.shape[1] > 4 * 128 and recording.markers
+    assert "--force" in cli("record", tmp_path / "a.xdf", status=2).stderr
+
+
+def test_a_killed_recorder_loses_a_second_at_most(keep, tmp_path):
+    sender = keep(Sender())
+    cues = marker_outlet(f"{sender.name}-markers")
+    process = keep(running(*COMMAND, "record", tmp_path / "a.xdf", "--stream", sender.name))
+    wait_for(lambda: cues.have_consumers() and sender._outlet.have_consumers())
+    cues.push_sample(["left"])
+    time.sleep(2)
+    killed_at = now()
+    process.kill()
+    process.wait()
+    streams = {s["info"]["type"][0]: s for s in pyxdf.load_xdf(tmp_path / "a.xdf")[0]}
+    assert killed_at - streams["EEG"]["time_stamps"][-1] < 1
+    assert streams["Markers"]["time_series"] == [["left"]]
+
+
+def test_every_sample_file_replays_whole(data, monkeypatch):
+    cases = json.loads((data / "formats/expected.json").read_text())
+    paths = [data / "formats" / case["file"] for case in cases] + sorted(data.glob("gusbamp/*.xdf"))
+    for path in paths:
+        recording, name = (
+            read_recording(path, Overrides(rate_hz=250 if "sd_" in path.name else None)),
+            unique(),
+        )
+        monkeypatch.setattr(replay, "LINGER_S", 0.3)
+        monkeypatch.setattr(replay, "GRACE_S", 0.0)
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(replay.replay, [recording], name, 500)
+            reader, rows = inlet(name), []
+            while len(rows) < recording.data.shape[1]:
+                rows += list(reader.pull_chunk(5, 4096, min_samples=1, as_numpy=True)[0])
+        assert np.array_equal(np.array(rows).T, recording.microvolts()), path
+
+
+@pytest.mark.parametrize("text", ["[lab]\nSessionID = mine\n", ""])
+def test_local_keeps_the_session(tmp_path, monkeypatch, text):
+    (tmp_path / "cfg").write_text(text)
+    monkeypatch.setenv("LSLAPICFG", str(tmp_path / "cfg"))
+    given = []
+    monkeypatch.setattr(lsl_module.lsl(), "set_config_content", given.append)
+    lsl_module.keep_local()
+    assert "ResolveScope = machine" in given[0] and ("mine" in given[0]) == bool(text)
