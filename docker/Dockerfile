@@ -5,6 +5,8 @@ WORKDIR /src
 COPY pyproject.toml README.md LICENSE ./
 COPY bci_online bci_online
 COPY models models
+# The project itself, whose pyproject.toml states the versions.
+# hadolint ignore=DL3013
 RUN pip install --no-cache-dir ".[serial,osc,mqtt]" \
     && useradd --create-home --uid 1000 bci \
     && install -d -o bci /data

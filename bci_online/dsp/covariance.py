@@ -75,7 +75,7 @@ def fill_tangent(matrix: Array, whitener: Array, result: Array) -> None:
     total = 0.0
     for i in range(size):
         total += whole[i, i]
-    if not np.isfinite(total):
+    if not abs(total) < np.inf:
         for i in range(len(result)):
             result[i] = np.nan
         return

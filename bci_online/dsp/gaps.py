@@ -37,7 +37,7 @@ def _scan(stamps: Array, period_s: float, state: Array, jumps: Array) -> None:
     for i in range(len(stamps)):
         excess = stamps[i] - last - period_s
         last = stamps[i]
-        if not np.isfinite(excess):
+        if not abs(excess) < np.inf:
             continue
         tolerance = STEADY_TOLERANCE_S if roughness < 2e-4 else ROUGH_TOLERANCE_S + 2 * roughness
         if excess - credit > tolerance or excess < -JUMP_BACK_S:

@@ -10,7 +10,10 @@ Kernel = Callable[..., Any]
 
 
 def kernel(function: Kernel) -> Kernel:
-    """Compile on first call. Sums may be reordered, but NaN and infinity keep their meaning."""
+    """Compile on first call. Sums may be reordered, but NaN and infinity keep their meaning.
+
+    Test for them with `abs(x) < np.inf`: `np.isfinite` computes x - x, which may be reordered to 0.
+    """
     options: dict[str, Any] = {
         "nogil": True,
         "fastmath": {"reassoc", "contract", "nsz"},

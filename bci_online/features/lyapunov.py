@@ -56,7 +56,7 @@ def fill_exponents(rows: Array, settings: Array, steps: int, exponents: Array) -
         size = 0.0
         for i in range(n):
             x[i] = rows[r, i]
-            size = max(size, abs(x[i] - x[0])) if np.isfinite(x[i]) else np.inf
+            size = max(size, abs(x[i] - x[0])) if abs(x[i]) < np.inf else np.inf
         if not 0 < size < np.inf:
             exponents[r] = np.nan
             continue

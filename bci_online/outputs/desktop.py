@@ -1,5 +1,6 @@
 """The real mouse pointer and arrow keys, through pynput."""
 
+import sys
 import time
 from importlib import import_module
 from importlib.util import find_spec
@@ -62,7 +63,11 @@ class KeysDevice(_DesktopDevice):
             name = self.words[direction]
             if len(name) > 1 and name not in keyboard.Key.__members__:
                 raise ValueError(f"There is no key {name!r}; give a letter or a name like space")
-            self._keys[direction] = keyboard.Key[name] if len(name) > 1 else name
+            key = keyboard.Key[name] if len(name) > 1 else name
+            if len(name) == 1 and sys.platform == "linux":
+                # By its character, X11 would get an event that programs ignore, and no held key.
+                key = keyboard.KeyCode.from_vk(ord(name))
+            self._keys[direction] = key
         self._keyboard = keyboard.Controller()
 
     def send(self, command: str) -> None:

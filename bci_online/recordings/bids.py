@@ -19,7 +19,7 @@ def apply_events(recording: Recording, path: Path) -> None:
         return
     table = read_table(events, header_names=("onset",))
     recording.notes += table.notes
-    names = [name.lower() for name in table.header]
+    names = [re.sub(r"[ -]", "_", name.lower()) for name in table.header]
     kinds = [names.index(name) for name in ("trial_type", "value") if name in names]
     if "onset" not in names or not kinds:
         raise UserError(
@@ -28,6 +28,10 @@ def apply_events(recording: Recording, path: Path) -> None:
         )
     onsets = table.numbers(names.index("onset"))
     durations = table.numbers(names.index("duration")) if "duration" in names else onsets * 0
+    if lost := [
+        line for line, at in zip(table.lines, onsets, strict=True) if not math.isfinite(at)
+    ]:
+        recording.notes.append(f"{events.name} has no onset in line {listing(lost)}; left out.")
     labels = zip(*(table.texts(kind) for kind in kinds), strict=True)
     recording.markers = [
         Marker(

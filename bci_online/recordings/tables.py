@@ -8,9 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from bci_online.dsp.units import microvolts_per
 from bci_online.errors import UserError
 from bci_online.limits import MAX_CHANNELS
 from bci_online.steps import Array
@@ -20,6 +22,14 @@ BLOCK_ROWS = 20_000
 _GROUPING = "'\N{RIGHT SINGLE QUOTATION MARK} \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
 _NUMBER = re.compile(rf"[+\-\N{{MINUS SIGN}}]?[.,]?\d[\d.,{_GROUPING}]*(e[+-]?\d+)?", re.I)
 _BLANKS = {"", "n/a", "na", "#n/a", "null", "none", "nan", "-"}
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    """Only for the bytes that are not UTF-8, so that one stray byte spoils no other name."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("bci-online-cp1252", _as_cp1252)
 
 
 def read_text(path: Path) -> tuple[str, list[str]]:
@@ -39,10 +49,10 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         try:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError as error:
-            text = raw.decode("cp1252", "replace")
+            text = raw.decode("utf-8-sig", "bci-online-cp1252")
             line = raw.count(b"\n", 0, error.start) + 1
             notes.append(
-                f"{path.name} is not UTF-8 (line {line}), so it is read as Windows-1252. "
+                f"{path.name} is not UTF-8 (line {line}), so such bytes are read as Windows-1252. "
                 "If names look wrong, save it as UTF-8."
             )
     text = text.replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").rstrip("\0\x1a")
@@ -98,7 +108,7 @@ class Table:
 def read_table(path: Path, header_names: Sequence[str] = ()) -> Table:
     """Find the rows of data. A row that holds one of `header_names` is the header for certain."""
     text, notes = read_text(path)
-    lines = [(k + 1, line) for k, line in enumerate(text.split("\n")) if line.strip(' \t;,|"')]
+    lines = [(number, line) for number, line in _records(text) if line.strip(' \t;,|"')]
     del text
     comments = [line for _, line in lines if _is_comment(line)]
     lines = [(number, line) for number, line in lines if not _is_comment(line)]
@@ -135,6 +145,18 @@ def read_table(path: Path, header_names: Sequence[str] = ()) -> Table:
 
 def has_text(cells: Array) -> bool:
     return bool((cells != b"").any())
+
+
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """Lines with their numbers. A quoted cell may run over a few of them."""
+    lines, k = text.split("\n"), 0
+    while k < len(lines):
+        end = k
+        if lines[k].count('"') % 2 and re.search(r'(^|[\t;,|]) ?"[^"]*$', lines[k]):
+            closing = (j for j in range(k + 1, min(k + 10, len(lines))) if '"' in lines[j])
+            end = next(closing, k)
+        yield k + 1, " ".join(lines[k : end + 1])
+        k = end + 1
 
 
 def _is_comment(line: str) -> bool:
@@ -181,8 +203,15 @@ def _find_start(
     headers = [cells for cells in headers if not cells[0].lower().startswith("title:")]
     if len(headers) == 2 and len(set(headers[1])) < len(set(headers[0])):
         pairs = zip(headers[0], headers[1] + [""] * len(headers[0]), strict=False)
-        return start, [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+        return start, [
+            f"{name} ({unit.strip('()[]')})" if is_unit(unit) else name for name, unit in pairs
+        ]
     return start, headers[-1] if headers else []
+
+
+def is_unit(cell: str) -> bool:
+    unit = cell.strip("()[]")
+    return bool(microvolts_per(unit)) or unit.lower() in ("s", "sec", "ms")
 
 
 def _columns(

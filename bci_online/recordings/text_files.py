@@ -1,6 +1,7 @@
 """EEG in text: OpenBCI, BrainFlow, Muse, Emotiv, and plain CSV with a marker column."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -9,10 +10,9 @@ import numpy as np
 
 from bci_online.dsp.montage import PRESETS, spelling_key
 from bci_online.dsp.source import Column, Overrides, describe
-from bci_online.dsp.units import microvolts_per
 from bci_online.errors import UserError
 from bci_online.recordings.recording import Marker, Recording
-from bci_online.recordings.tables import Table, has_text, read_table
+from bci_online.recordings.tables import Table, has_text, is_unit, read_table
 from bci_online.recordings.text_times import rate_of, read_times
 from bci_online.steps import Array
 
@@ -86,9 +86,9 @@ def _could_be_signal(table: Table, k: int, column: Column) -> bool:
 
 def _named(name: str) -> Column:
     """`C3 (uV)`, `C3 [mV]` and `C3_uV` name a unit too."""
-    parts = _UNIT_IN_NAME.fullmatch(name)
+    parts = _UNIT_IN_NAME.fullmatch(unicodedata.normalize("NFKC", name))
     unit = (parts[2] or parts[3] or "") if parts else ""
-    if parts and (microvolts_per(unit) or unit.lower() in ("s", "sec", "ms")):
+    if parts and is_unit(unit):
         return Column(parts[1], unit=unit)
     return Column(name)
 

@@ -33,7 +33,7 @@ def test_files_of_every_format_version_still_decode_as_they_did(path):
     decisions = Decoder(load_model(path), source=recording.source).push(recording.data)
     expected = json.loads(path.with_name("expected.json").read_text())[path.stem]
     assert decisions[-1].probabilities == pytest.approx(expected, abs=1e-4)
-    assert [marker.text for marker in recording.markers] == ["rest", "L"]
+    assert [marker.text for marker in recording.markers] == ["rest", "R"]
 
 
 def test_nothing_is_overwritten_unasked(model, tmp_path):

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -129,6 +130,8 @@ def test_the_pointer_moves_and_keys_are_held_and_released(keep, program, monkeyp
         wait_for(lambda: not is_down("w"))
         offer_until(keys, "R", lambda: is_down("Right"))
     assert not is_down("Right")
+    del keys, mouse
+    gc.collect()  # pynput closes its display when it is collected
 
 
 def test_a_blocked_device_gets_no_stale_move(keep):

@@ -16,7 +16,7 @@ def test_the_wheel_runs_the_demo_outside_the_checkout_and_caches_its_kernels(tmp
     """The new environment borrows only the dependencies, which saves downloading them again."""
     subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
     venv.create(tmp_path / "env")
-    python = next((tmp_path / "env").glob("*/python*"))
+    python = tmp_path / "env" / Path(sys.executable).parent.name / Path(sys.executable).name
     wheel = next(tmp_path.glob("*.whl"))
     subprocess.run(
         [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wheel], check=True

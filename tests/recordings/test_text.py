@@ -34,6 +34,9 @@ SAVED = {
     .replace("marker", "MARKER")
     .replace("uV", "UV")
     .encode(),
+    "stray byte": b"% \xb5\n" + CLEAN.encode(),
+    "cell of two lines": CLEAN.replace("left", '"left\n"').encode(),
+    "row of dashes": CLEAN.replace("marker\n", "marker\n-,-,-,-\n").encode(),
     "spaces": CLEAN.replace(",", " , ").encode(),
     "row of units": "\n".join(["time,C3,C4,marker", "s,uV,uV,", *ROWS]).encode(),
 }

@@ -98,11 +98,11 @@ def test_no_held_out_sample_reaches_any_fit(monkeypatch):
     ids=[*RECIPES, "svm-tree", "combined"],
 )
 def test_every_recipe_trains_saves_and_decodes(recipe, tmp_path):
-    runs = [synthetic_recording(5, seed) for seed in (0, 1)]
+    runs = [synthetic_recording(6, seed) for seed in (0, 1)]
     dataset = make_dataset(runs, Cues(channels="C3,Cz,C4,Pz", directions="L,R"))
     model = Trainer(dataset, recipe, channels_chosen=True).train()
     save_model(model, tmp_path / "m")
-    loaded, unseen = load_model(tmp_path / "m"), synthetic_recording(2, seed=9)
+    loaded, unseen = load_model(tmp_path / "m"), synthetic_recording(6, seed=9)
     ours, theirs = (Decoder(m, source=unseen.source).push(unseen.data) for m in (model, loaded))
     assert ours == theirs and list(ours[-1].probabilities) == ["L", "R"]
     if recipe.name != "lyapunov":  # it barely sees a change of power
