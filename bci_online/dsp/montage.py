@@ -78,8 +78,8 @@ def match_channels(wanted: Sequence[str], labels: Sequence[str], source: str) ->
     missing = [name for name, key in zip(wanted, wanted_keys, strict=True) if key not in keys]
     if missing and tuple(labels) == numbered(len(labels)):
         raise UserError(
-            f"{source} does not name its {len(labels)} channels, and {listing(missing)} are "
-            f"needed. Give their names in order with --channel-names, or a preset: "
+            f"{source} does not name each of its {len(labels)} channels, and {listing(missing)} "
+            "are needed. Give their names in order with --channel-names, or a preset: "
             f"{', '.join(PRESETS)}."
         )
     if missing:

@@ -12,9 +12,13 @@ from bci_online.limits import MAX_CHANNELS, MAX_RATE_HZ
 
 SYNTHETIC_TAG = "synthetic"
 
-_TRIGGER = re.compile(r"status$|sti[\s_]?\d|stim|.*trig|marker|event|label$|class$|cue$", re.I)
+_TRIGGER = re.compile(
+    r"status$|sti[\s_]?\d|stim|.*trig|marker|event(?![ _]?(date|duration))"
+    r"|label$|class$|cue$|target$|condition$",
+    re.I,
+)
 _AUXILIARY = re.compile(
-    r"time|counter|interpolat|index|^sample|packet|package|^acc|gyro|batter|aux|validation"
+    r"^event|time|counter|interpolat|index|^sample|packet|package|^acc|gyro|batter|aux|validation"
     r"|rawcq|^cq\b|quality|hardware|^other|not used|analog|digital|^unnamed|^epoch$",
     re.I,
 )

@@ -41,12 +41,13 @@ def unit_problem(microvolts: Array, scale: float, source: str) -> str | None:
         steps = np.abs(np.diff(microvolts[:, :20_000], axis=1))
     sizes = [np.median(row[row > 0]) for row in steps if np.any(row > 0)]
     size = float(np.median(sizes)) if sizes else 1.0
-    if 0.03 < size < 600 or not np.isfinite(size):
+    if 0.03 < size < 200 or not np.isfinite(size):
         return None
     likely = min(_NAMES, key=lambda other: abs(np.log(size / scale * other / 4)))
-    hint = f"--unit {_NAMES[likely]}" if likely != scale else "--unit"
+    fits = 0.5 < size / scale * likely < 50
+    hint = f"--unit {_NAMES[likely]}" if fits else "--unit with the size of one count"
     return (
-        f"Read in {unit_name(scale)}, {source} changes by {size:.2g} uV from one sample to the "
+        f"{source}, read in {unit_name(scale)}, changes by {size:.2g} uV from one sample to the "
         f"next, too {'little' if size < 1 else 'much'} for EEG. Check the electrodes, or "
         f"if the unit is wrong, pass {hint}."
     )

@@ -17,6 +17,11 @@ CREDIT = (
 IMAGERY_RUNS = (4, 6, 8, 10, 12, 14)
 
 
+def is_run(name: str) -> bool:
+    """Whether a file has exactly one of the data set's names."""
+    return bool(re.fullmatch(r"S\d{3}R\d\d\.edf", name))
+
+
 def run_number(name: str) -> int | None:
     found = re.search(r"S\d{3}R(\d\d)", name, re.I) or re.search(r"R(\d\d)\.", name)
     return int(found[1]) if found and 1 <= int(found[1]) <= 14 else None

@@ -28,7 +28,7 @@ def read_recording(
     if suffix is None:
         raise UserError(
             f"Cannot tell the format of {path.name}. Give a file that ends in "
-            f"{', '.join(SUFFIXES)} (for BrainVision the .vhdr, for EEGLAB the .set)."
+            f"{', '.join(SUFFIXES)} (for BrainVision the .vhdr). Save a spreadsheet as CSV."
         )
     try:
         if suffix in XDF_SUFFIXES:

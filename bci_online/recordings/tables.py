@@ -21,7 +21,7 @@ SEPARATORS = ("\t", ";", ",", "|", " ")
 BLOCK_ROWS = 20_000
 _GROUPING = "'\N{RIGHT SINGLE QUOTATION MARK} \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
 _NUMBER = re.compile(rf"[+\-\N{{MINUS SIGN}}]?[.,]?\d[\d.,{_GROUPING}]*(e[+-]?\d+)?", re.I)
-_BLANKS = {"", "n/a", "na", "#n/a", "null", "none", "nan", "-"}
+BLANKS = {"", "n/a", "na", "#n/a", "null", "none", "nan", "-"}
 
 
 def _as_cp1252(error: Any) -> tuple[str, int]:
@@ -76,7 +76,7 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         cells = [cell.decode() for cell in self.columns[column][:200].tolist()]
-        filled = [cell for cell in cells if cell.lower() not in _BLANKS]
+        filled = [cell for cell in cells if cell.lower() not in BLANKS]
         return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) >= len(filled)
 
     def numbers(self, column: int) -> Array:
@@ -91,7 +91,7 @@ class Table:
         return np.array([self._number(t, row, column) for row, t in enumerate(self.texts(column))])
 
     def _number(self, text: str, row: int, column: int) -> float:
-        if text.lower() in _BLANKS:
+        if text.lower() in BLANKS:
             return np.nan
         decimal, group = (",", r"\.") if self.decimal_comma else (".", ",")
         plain = re.sub(rf"(?<=\d)(?:{group}|[{_GROUPING}])(?=\d{{3}}(?!\d))", "", text)
@@ -211,7 +211,7 @@ def _find_start(
 
 def is_unit(cell: str) -> bool:
     unit = cell.strip("()[]")
-    return bool(microvolts_per(unit)) or unit.lower() in ("s", "sec", "ms")
+    return bool(microvolts_per(unit)) or unit.lower() in ("s", "sec", "ms", "us", "ns")
 
 
 def _columns(

@@ -12,7 +12,7 @@ from bci_online.dsp.montage import PRESETS, spelling_key
 from bci_online.dsp.source import Column, Overrides, describe
 from bci_online.errors import UserError
 from bci_online.recordings.recording import Marker, Recording
-from bci_online.recordings.tables import Table, has_text, is_unit, read_table
+from bci_online.recordings.tables import BLANKS, Table, has_text, is_unit, read_table
 from bci_online.recordings.text_times import rate_of, read_times
 from bci_online.steps import Array
 
@@ -20,7 +20,9 @@ TIME, MARKER, OTHER = Column("timestamp"), Column("marker"), Column(kind="other"
 # BrainFlow writes no header. By its boards' column counts: the first EEG column, and how many.
 _BRAINFLOW = {32: (1, 16), 24: (1, 8), 15: (1, 4), 19: (0, 8), 8: (1, 4), 7: (1, 4)}
 _UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[_ ]([uµμmn]?v))", re.I)
-_TIME_NAME = re.compile(r"(lsl|unix)?[ _]?(time([ _]?stamps?)?|t|seconds)([ _]?m?s(ec)?)?(:.*)?")
+_TIME_NAME = re.compile(
+    r"(lsl|unix)?[ _]?(time([ _]?stamps?)?|t|seconds|zeit|temps|tiempo)([ _]?[mun]?s(ec)?)?(:.*)?"
+)
 
 
 def read(path: Path, overrides: Overrides) -> Recording:
@@ -147,4 +149,4 @@ def _markers(table: Table, column: int, stream: str, rate_hz: float | None) -> l
 def _marker_text(cell: str) -> str:
     """A spreadsheet may have turned 2 into 2.0 or 2,00."""
     whole = re.fullmatch(r"(-?\d+)[.,]0*", cell)
-    return whole[1] if whole else "" if cell.lower() in ("nan", "n/a") else cell
+    return whole[1] if whole else "" if cell.lower() in BLANKS else cell

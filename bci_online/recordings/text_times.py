@@ -4,13 +4,15 @@ import re
 
 import numpy as np
 
+from bci_online.errors import UserError
+from bci_online.limits import MAX_RATE_HZ
 from bci_online.recordings.tables import Table
 from bci_online.steps import Array
 
 COMMON_RATES_HZ = np.array(
     [100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2048]
 )
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 
 
 def read_times(table: Table, column: int, unit: str, rate_hz: float | None) -> Array | None:
@@ -19,23 +21,37 @@ def read_times(table: Table, column: int, unit: str, rate_hz: float | None) -> A
         times = table.numbers(column)
     else:
         clocks = [_CLOCK.search(text) for text in table.texts(column)]
-        parts = [[p.replace(",", ".") for p in c.groups()] if c else ["nan"] * 3 for c in clocks]
+        parts = [[p.replace(",", ".") for p in c.groups("0")] if c else ["nan"] * 3 for c in clocks]
         times = np.array(parts, float) @ (3600, 60, 1)
         times += 86_400 * np.r_[0, np.cumsum(np.diff(times) < -43_200)]  # past midnight
     finite = times[np.isfinite(times)]
-    if len(finite) < 2 or finite[-1] <= finite[0]:
+    if len(finite) < 2:
         return None
-    if re.search(r"ms(ec)?$", unit.lower()) or finite[0] > 1e11:
-        times = times / (1e6 if finite[0] > 1e14 else 1e3)
-    implied = rate_of(times)
-    steps = np.diff(times)
+    if np.mean(np.diff(finite) < 0) > 0.75:
+        raise UserError(f"The times in {table.name} run backwards. Sort its rows by time.")
+    times = times * _seconds_per(unit, finite)
+    steps, implied = np.diff(times), rate_of(times)
     if implied is None or implied < 5 or np.nanmedian(steps[steps > 0]) > 0.9:
         table.notes.append(
-            f"The times in {table.name} are too coarse for seconds, so they are not used. "
-            "If they are milliseconds, name the column 'time (ms)'."
+            f"The times in {table.name} are too coarse to use. Export them with all their "
+            "decimals; if they are not seconds, name the column 'time (ms)' or 'time (us)'."
         )
         return None
-    return times if not rate_hz or 0.5 < implied / rate_hz < 2 else None
+    if rate_hz and abs(implied / rate_hz - 1) > 0.05:
+        table.notes.append(f"The times in {table.name} imply {implied:g} Hz. Using {rate_hz:g} Hz.")
+        return None
+    if (lost := np.nansum(steps) * implied - len(steps)) > 0.02 * len(steps):
+        table.notes.append(f"By its times, {table.name} lacks about {lost:.0f} rows.")
+    return times
+
+
+def _seconds_per(unit: str, times: Array) -> float:
+    if named := re.search(r"(?:^|[ _e])([mun])s(ec)?$", unit.lower()):
+        return {"m": 1e-3, "u": 1e-6, "n": 1e-9}[named[1]]
+    if times[0] > 1e11:  # Unix time, in a power of a thousand
+        return 1000.0 ** -round(np.log10(times[0] / 1.7e9) / 3)
+    in_days = 3e4 < times[0] < 7e4 and times[-1] - times[0] < len(times) / MAX_RATE_HZ
+    return 86_400.0 if in_days else 1.0  # a spreadsheet's dates
 
 
 def rate_of(times: Array) -> float | None:
@@ -44,8 +60,12 @@ def rate_of(times: Array) -> float | None:
     steps = steps[np.isfinite(steps)]
     if not np.any(steps > 0):
         return None
-    # The steps between bursts are long too, but they are many.
-    steps = steps[np.abs(steps) <= 3 * np.percentile(steps[steps > 0], 99)]
+    usual = np.median(steps)
+    if usual > 0.0015 and np.percentile(steps, 1) > 0.6 * usual:
+        longest = 1.6 * usual  # the stamps are steady, so a longer step is a lost row
+    else:
+        longest = 3 * np.percentile(steps[steps > 0], 99)  # those between bursts are long, but many
+    steps = steps[np.abs(steps) <= longest]
     if steps.sum() <= 0:
         return None
     rate_hz = len(steps) / steps.sum()

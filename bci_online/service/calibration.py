@@ -74,12 +74,10 @@ class Calibration(Task):
             self.status = TaskStatus(state="training", message=f"{task}.", progress=share)
         model = load_model(self._path)
         self.live.use_model(model)
-        if self.publisher.outputs:  # a car must not drive off while its owner reads the score
-            self.publisher.hold("user", "Paused after calibration.")
         log.info(f"Saved the model as {self._path}.")
         self.status = TaskStatus(
             state="done",
-            message=f"Saved as {self._path.name} in the data folder, and now in use.",
+            message=f"Saved as {self._path}, and now in use.",
             progress=1,
             model=model.name,
             verdict=model.score["verdict"],

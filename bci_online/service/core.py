@@ -49,8 +49,7 @@ class Service:
         self.settings, self.headset = settings, headset
         hop_samples(settings.hop_s)
         devices = [make_device(url) for url in settings.outputs]
-        if settings.model:
-            warm_up(settings.model)
+        warm_up(settings.model)
         self.store, self.metrics, self.monitor = Store(settings.data_dir), Metrics(), Monitor()
         acquisition = Acquisition(settings.stream, settings.overrides, bool(settings.model))
         self._cues = marker_outlet(f"{settings.lsl_name}-cues")

@@ -10,8 +10,10 @@ from concurrent.futures import Future
 import numpy as np
 
 from bci_online.decoding.decoder import Decoder
+from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
-from bci_online.dsp.source import Source
+from bci_online.dsp import quality
+from bci_online.dsp.source import Column, Overrides, Source, describe
 from bci_online.errors import UserError
 from bci_online.names import RATE_HZ
 from bci_online.service.metrics import Metrics
@@ -30,11 +32,15 @@ BUSY = 0.8  # of a hop's time; a recipe that takes more cannot keep up
 CATCH_UP_S = 0.25
 
 
-def warm_up(model: Model) -> None:
-    """Compile every kernel, so that no live window waits for numba."""
-    samples = 2 * model.window
-    noise = np.random.default_rng(0).normal(0, 5, (len(model.channels), samples))
-    Decoder(model, rate_hz=160).push(noise, np.arange(samples) / 160, newest_only=True)
+def warm_up(model: Model | None) -> None:
+    """Compile the kernels, so that neither a live window nor the page waits for numba."""
+    channels, samples = (len(model.channels), 2 * model.window) if model else (1, 512)
+    noise = np.random.default_rng(0).normal(0, 5, (channels, samples))
+    if model:
+        Decoder(model, rate_hz=160).push(noise, np.arange(samples) / 160, newest_only=True)
+    else:
+        signal = FrontEnd(describe("Noise", [Column()], 160, Overrides())).push(noise)
+        quality.assess(signal, quality.default_limits(channels))
 
 
 class LiveLoop:

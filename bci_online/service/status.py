@@ -68,7 +68,7 @@ def _state(service: Service) -> tuple[State, str]:
     if live.model is None:
         return "no_model", "There is no model yet. Check the electrodes, then calibrate."
     if last and last.reason in ("artifact", "bad_channel", "gap"):
-        return "decoding", f"Stopped. {last.detail}"
+        return "decoding", f"Stopped. {service.monitor.problem or last.detail}"
     if last and last.stale:
         return "decoding", "The samples arrive late, so devices are stopped."
     return "decoding", "Decoding."
@@ -83,7 +83,7 @@ def _warnings(service: Service) -> list[str]:
         warnings.append(f"The model {model.name!r} is no better than chance. Calibrate again.")
     if inlet:
         found, source = inlet.found, inlet.source
-        warnings.append(service.monitor.problem)
+        warnings += [service.monitor.problem, live.acquisition.rate_problem]
         if source.labels == numbered(len(source.labels)) and not live.mismatch:
             warnings.append("The channels have no names, so they are taken in the order sent.")
         if any(s.name == found.name and s != found for s in live.acquisition.directory.streams()):

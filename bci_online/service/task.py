@@ -62,6 +62,6 @@ class Task:
             self.status = TaskStatus(state="failed", message=f"Internal error ({error!r}).")
         finally:
             self.live.set_tap(self.name, None)
-            if self.status.state != "done" and self.publisher.outputs:
-                self.publisher.hold("user", f"Paused after an unfinished {self.name}.")
+            if self.publisher.outputs:  # a car must not drive off while its owner reads the result
+                self.publisher.hold("user", f"Paused after the {self.name}.")
             self.publisher.release(self.name)

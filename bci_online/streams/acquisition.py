@@ -13,6 +13,7 @@ log = logging.getLogger(__name__)
 
 SILENT_S = 0.7  # longer than a Bluetooth burst, and short enough to stop within a second
 FIRST_SAMPLE_S = 2.0
+RATE_SPAN_S = 10.0
 
 
 class Acquisition:
@@ -28,13 +29,18 @@ class Acquisition:
         self.newest_stamp: float | None = None
         self._seen_at = self._due_at = 0.0
         self._lost = ""
+        self._strangers: set[str] = set()  # namesakes, which must not take a lost stream's place
+        self.rate_problem: str | None = None
+        self._counted_since, self._counted = 0.0, 0
 
     def switch(self, wanted: str | None, overrides: Overrides) -> None:
         self.close()
         self.wanted, self.overrides, self._lost = wanted, overrides, ""
+        self._strangers = set()
 
     def close(self) -> None:
         inlet, self.inlet = self.inlet, None
+        self.rate_problem, self._counted_since = None, 0.0
         if inlet:
             inlet.close()
 
@@ -47,9 +53,11 @@ class Acquisition:
         try:
             pulled = self.inlet.pull(timeout_s)
         except StreamLost:
+            self._note_strangers(self.inlet.found)
             self._lose(self.inlet.found)
             return None
         if pulled:
+            self._check_rate(self.inlet, len(pulled[1]))
             self._due_at, self.problem = time.monotonic() + SILENT_S, None
             self.newest_stamp = float(pulled[1][-1])
         elif time.monotonic() > self._due_at:
@@ -58,10 +66,10 @@ class Acquisition:
 
     def _connect(self) -> None:
         if self.wanted is None and not self.automatic:
-            self._say("No stream is chosen. Pick one on the page, or pass --stream.")
+            self._say("No stream is chosen yet. Pick one in Set-up, on the page.")
             return
         try:
-            found = choose(self.directory.streams(), self.wanted)
+            found = choose(self._in_sight(), self.wanted)
             if found != self.candidate:
                 self.candidate, self._seen_at = found, time.monotonic()
             if time.monotonic() < self._seen_at + SETTLE_S:
@@ -69,7 +77,8 @@ class Acquisition:
             self._seen_at = time.monotonic()  # a stream that is refused is not tried at once again
             self.inlet = Inlet(found, self.overrides)
         except UserError as error:
-            self._say(self._lost + str(error))
+            gone = self._lost and not matching(self._in_sight(), self.wanted)
+            self._say(self._lost if gone else str(error))
             return
         except StreamLost:
             self._lose(found)
@@ -80,17 +89,48 @@ class Acquisition:
         source = self.inlet.source
         log.info(f"Reading {found.name!r}: {len(source.labels)} channels at {source.rate_hz:g} Hz.")
 
+    def _in_sight(self) -> list[Found]:
+        return [
+            s for s in self.directory.streams() if (s.source_id or s.uid) not in self._strangers
+        ]
+
+    def _note_strangers(self, ours: Found) -> None:
+        """What already runs under our stream's name as it fails is someone else's headset."""
+        if not self.problem:
+            ids = {s.source_id or s.uid for s in matching(self.directory.streams(), self.wanted)}
+            self._strangers |= ids - {ours.source_id or ours.uid}
+
+    def _check_rate(self, inlet: Inlet, samples: int) -> None:
+        moment, stated_hz = time.monotonic(), inlet.source.known_rate()
+        self._counted += samples
+        if self.problem or not self._counted_since:
+            self._counted_since, self._counted = moment, 0
+        elif moment > self._counted_since + RATE_SPAN_S:
+            rate_hz = self._counted / (moment - self._counted_since)
+            problem = None
+            if abs(rate_hz / stated_hz - 1) > 0.08:
+                problem = (
+                    f"{inlet.source.title} states {stated_hz:g} Hz, but {rate_hz:.0f} samples "
+                    "arrive each second. Unless it is a fast replay or losing samples, pass --rate."
+                )
+                if not self.rate_problem:
+                    log.warning(problem)
+            self.rate_problem, self._counted_since, self._counted = problem, moment, 0
+
     def _wait_in_silence(self, found: Found) -> None:
+        self._note_strangers(found)
         self._say(f"Stream {found.name!r} is open but silent. Check the headset's power and link.")
-        others = matching(self.directory.streams(), self.wanted)
+        others = matching(self._in_sight(), self.wanted)
         if others and found not in others:  # it froze, and was started anew
             self._lose(found)
 
     def _lose(self, found: Found) -> None:
         self.close()
         self.directory.forget(found)
-        self._lost = f"Stream {found.name!r} was lost. "
-        self.problem = f"{self._lost}Waiting for it to return."
+        self._lost = f"Stream {found.name!r} was lost. Restart its sender; it is then read again."
+        if self._strangers:
+            self._lost += " Another stream has its name; to use that one, pick it on the page."
+        self._say(self._lost)
 
     def _say(self, problem: str) -> None:
         if problem != self.problem:

@@ -48,6 +48,7 @@ def check_round_trip() -> Finding:
                 outlet.push_sample(["ping"])
                 if inlet.pull_sample(0.5)[0]:
                     times.append(now() - start)
+            del inlet  # before its outlet, or liblsl logs an error
     except (lsl().util.LostError, lsl().util.TimeoutError):
         times = []
     if len(times) < 20:
@@ -73,7 +74,7 @@ def check_stream(inlet: Inlet, seconds: float) -> Iterator[Finding]:
     data, stamps = (np.concatenate(parts, axis=-1) for parts in zip(*chunks, strict=True))
     rate_hz = np.polyfit(arrivals, np.cumsum([len(part) for _, part in chunks]), 1)[0]
     steady = abs(rate_hz / source.known_rate() - 1) < 0.02
-    advice = "" if steady else " Move the receiver closer; if it stays so, pass --rate."
+    advice = "" if steady else f" Move the receiver closer, or pass --rate {rate_hz:.0f}."
     yield Finding(
         "rate", steady, f"{rate_hz:.1f} Hz arrive; {source.rate_hz:g} Hz is stated.{advice}"
     )

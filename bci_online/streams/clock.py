@@ -22,15 +22,20 @@ class SenderClock:
         self._period_s = 1 / rate_hz
         self.correction = 0.0  # from LSL's clock synchronisation
         self.shift: float | None = None  # for a sender that is not on its LSL clock
-        self._last = math.nan
+        self._last, self._leaps = math.nan, 0
         self._least_delay = math.inf
         self._late_since: tuple[float, float] | None = None
 
     def localise(self, stamps: Array, now: float) -> Array:
         newest = float(stamps[-1])
         frozen = newest == self._last or not math.isfinite(newest + stamps[0])
+        # One leap is a gap. One after another are stamps that count milliseconds, or worse.
+        self._leaps = (
+            self._leaps + 1 if newest - self._last > 100 * len(stamps) * self._period_s else 0
+        )
         self._last = newest
-        if frozen:
+        if frozen or self._leaps > 1:
+            self._least_delay = math.inf
             return now - np.arange(len(stamps))[::-1] * self._period_s
         if self.shift is None:
             delay = now - newest - self.correction

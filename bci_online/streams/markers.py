@@ -18,12 +18,13 @@ def is_commands(found: Found) -> bool:
 
 
 def markers_for(acquisition: Acquisition, streams: list[Found]) -> list[Found]:
-    """`NAME-markers` if there is such a stream, or else every marker stream."""
+    """`NAME-markers` if there is such a stream, or else those that are no other headset's."""
     if acquisition.candidate is None:
         return []
     markers = [s for s in streams if not s.is_signal and not s.source_id.startswith(OWN_OUTPUT)]
     own = [found for found in markers if found.name == f"{acquisition.candidate.name}-markers"]
-    return own or markers
+    taken = {f"{found.name}-markers" for found in streams if found.is_signal}
+    return own or [found for found in markers if found.name not in taken]
 
 
 def on_eeg_clock(acquisition: Acquisition, stamp: float) -> float:
@@ -63,6 +64,7 @@ class MarkerListener:
                     self._drain(found, inlet)
                 except (lsl().util.LostError, lsl().util.TimeoutError):
                     del self._inlets[found]
+                    self._directory.forget(found)
 
     def _drain(self, found: Found, inlet: Any) -> None:
         rows, stamps = inlet.pull_chunk(0.0, 64, as_numpy=True)

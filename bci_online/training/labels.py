@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bci_online.errors import UserError, listing
-from bci_online.names import BREAKS, CLASS_NAMES, RATE_HZ
+from bci_online.names import BREAKS, CLASS_NAMES, PAUSE, RATE_HZ
 from bci_online.recordings import Marker, Recording, physionet
 from bci_online.recordings.tables import read_text
 
@@ -57,6 +57,8 @@ def find_trials(recording: Recording, labels: str | None, trial_s: float | None)
         if label is None:
             continue
         seconds = _length_s(recording.markers, k, rate_hz, trial_s)
+        if not seconds:
+            continue
         start = round(marker.sample / rate_hz * RATE_HZ)
         stop = round((marker.sample / rate_hz + seconds) * RATE_HZ)
         if previous:
@@ -88,5 +90,6 @@ def _length_s(markers: list[Marker], index: int, rate_hz: float, trial_s: float 
             break
         follows = not trial_s and markers[k].stream == marker.stream and seconds > 0.1
         if follows or (seconds and markers[k].text in BREAKS):
-            return seconds
+            # A calibration repeats a trial that was paused.
+            return 0.0 if markers[k].text == PAUSE else seconds
     return trial_s or TRIAL_S

@@ -53,7 +53,7 @@ class Trainer:
     def train(self, evaluation: Evaluation | None = None) -> Model:
         """The model of all the data, carrying the held-out score of its recipe."""
         runs = self.dataset.runs
-        public = all(physionet.run_number(run.name) for run in runs)
+        public = all(physionet.is_run(run.name) for run in runs)
         provenance = {
             "files": [{"name": run.name, "fingerprint": run.fingerprint} for run in runs],
             "synthetic": any(run.synthetic for run in runs),

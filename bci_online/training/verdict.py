@@ -24,7 +24,7 @@ def verdict(score: dict[str, Any]) -> list[str]:
         f"{'held-out trials' if score['held_out'] else 'trials, some seen in training,'} were "
         f"right (95 % interval {100 * low:.0f} to {percent(high)}). Guessing gives "
         f"{percent(score['chance'])}, "
-        f"and up to {percent(score['chance_limit'])} could be luck, or recognising the file."
+        f"and up to {percent(score['chance_limit'])} needs no skill."
     ]
     if score["synthetic"]:
         lines.insert(0, "This is synthetic data: its score says nothing about real EEG.")

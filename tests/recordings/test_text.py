@@ -37,6 +37,8 @@ SAVED = {
     "stray byte": b"% \xb5\n" + CLEAN.encode(),
     "cell of two lines": CLEAN.replace("left", '"left\n"').encode(),
     "row of dashes": CLEAN.replace("marker\n", "marker\n-,-,-,-\n").encode(),
+    "missing markers": CLEAN.replace(",\n", ",NA\n").encode(),
+    "german header": GERMAN.replace("time", "Zeit").replace("marker", "condition").encode(),
     "spaces": CLEAN.replace(",", " , ").encode(),
     "row of units": "\n".join(["time,C3,C4,marker", "s,uV,uV,", *ROWS]).encode(),
 }
@@ -121,3 +123,25 @@ def test_damage_gives_samples_or_a_message(tmp_path_factory, how, start, length,
         assert "a.csv" in str(error)
     else:
         assert 0 < summary["samples"] < 300
+
+
+@pytest.mark.parametrize(
+    ("name", "clock"),
+    [
+        ("time (us)", lambda t: f"{t * 1e6:.0f}"),
+        ("timestamp", lambda t: f"{(t + 1.7e9) * 1e9:.0f}"),
+        ("time", lambda t: f"{45_000 + t / 86_400:.11f}"),
+        ("time", lambda t: f"2026-01-02 10:11:{t:06.3f}"),
+    ],
+)
+def test_kinds_of_time(tmp_path, name, clock):
+    rows = [f"{clock(k / 160)},{a}" for k, a in enumerate(SIGNAL[0])]
+    assert read(tmp_path, "\n".join([f"{name},C3", *rows])).source.rate_hz == 160
+    with pytest.raises(UserError, match="backwards"):
+        read(tmp_path, "\n".join([f"{name},C3", *rows[::-1]]))
+
+
+def test_lost_rows_do_not_change_the_rate(tmp_path):
+    kept = [row for k, row in enumerate(ROWS) if k % 10 != 5]
+    recording = read(tmp_path, "\n".join(["time,C3,C4,marker", *kept]))
+    assert recording.source.rate_hz == 250 and "lacks about 25 rows" in recording.notes[0]

@@ -47,8 +47,6 @@ def test_the_journey_from_no_model_to_a_target(keep, page):
     expect(page.locator("#advice")).to_contain_text("All 16 electrodes look good")
 
     page.get_by_role("link", name="Go to calibration").click()
-    for direction in "UD":
-        page.locator(f"input[value={direction}]").uncheck()
     for field, value in {
         "trials": "6",
         "cue-s": "3",
@@ -61,7 +59,9 @@ def test_the_journey_from_no_model_to_a_target(keep, page):
     page.click("#cue-pause")
     expect(page.locator("#cue-word")).to_have_text("Paused")
     page.get_by_role("button", name="Continue").click()
-    expect(page.locator("#result")).to_contain_text("held-out trials were right", timeout=200_000)
+    expect(page.locator("#result")).to_contain_text(
+        "of 12 held-out trials were right", timeout=200_000
+    )
     assert {"Left", "Right", "Rest"} <= set(page.evaluate("said"))
     assert service.status()["model"]["name"] == "mine" and service.metric("bci_gaps_total") == 0
     assert read_recording(service.folder / "data/mine.xdf").summary()["marker_counts"]["pause"] == 1
@@ -107,7 +107,7 @@ def test_the_demo_by_keyboard_and_through_a_restart(page):
         expect(page.locator("#result-title")).to_have_text("Calibration aborted")
     expect(page.locator("#offline")).to_be_visible()
     with Service(verb="demo", port=port):
-        expect(page.locator("#link")).to_contain_text("Live")
+        expect(page.locator("#link")).to_contain_text("● Signal")
 
 
 def test_markers_stay_text_a_dead_device_shows_and_the_token_is_asked_for(keep, page):

@@ -94,12 +94,27 @@ def test_the_sender_restarts_with_the_same_or_another_layout(rig):
 
 def test_two_streams_with_one_name(keep):
     name = unique()
-    first, _ = keep(Sender(name)), keep(Sender(name))
+    first, second = keep(Sender(name)), keep(Sender(name))
     service = keep(Service("--model", "synthetic-elm", "--stream", name))
     wait_for(lambda: "2 streams are called" in service.status()["message"])
     assert service.status()["stream"] is None
     first.__exit__()
-    service.listen().next(moving)
+    inbox = service.listen()
+    inbox.next(moving)
+
+    keep(Sender(name))  # someone else's headset, which must not take over
+    wait_for(lambda: any("also called" in warning for warning in service.status()["warnings"]))
+    second.__exit__()
+    lost = inbox.next(because("no_signal"))
+    time.sleep(5)
+    assert {decision["reason"] for decision in inbox.items[lost:]} == {"no_signal"}
+    service.http.put("/api/stream", json={"stream": name})
+    inbox.next(moving)
+
+
+def test_a_wrong_rate_is_reported(keep):
+    service = keep(Service("--stream", keep(Sender()).name, "--rate", 250))
+    assert "states 250 Hz, but 12" in wait_for(lambda: service.status()["warnings"])[0]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")

@@ -123,7 +123,10 @@ def test_the_player_of_mne_lsl(eeg):
 
 @pytest.mark.parametrize(
     ("labels", "message"),
-    [(16, "does not name its 16 channels"), (PRESETS["epoc"].split(","), "lacks FC3.*has AF3")],
+    [
+        (16, "does not name each of its 16 channels"),
+        (PRESETS["epoc"].split(","), "lacks FC3.*has AF3"),
+    ],
 )
 def test_a_stream_that_the_model_cannot_read(model, labels, message):
     sending = outlet(name := unique(), labels)
@@ -160,3 +163,9 @@ def test_stamps_that_stand_still_are_replaced():
     clock = SenderClock(128)
     clock.localise(np.ones(4), 100)
     assert clock.localise(np.ones(2), 101) == pytest.approx([101 - 1 / 128, 101])
+
+
+def test_stamps_in_milliseconds_are_replaced():
+    clock = SenderClock(128)
+    stamps = [clock.localise(np.array([1e3 * k / 128]), 100 + k / 128)[0] for k in range(9)]
+    assert stamps[2:] == pytest.approx(100 + np.arange(2, 9) / 128)

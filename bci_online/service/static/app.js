@@ -37,7 +37,7 @@ function showLink(text, good) {
 on("status", (status) => {
   if (!VIEWS.includes(location.hash.slice(1))) location.replace(status.model ? "#drive" : "#setup");
   const signal = !["waiting", "no_signal"].includes(status.state);
-  showLink(signal ? "Live" : "No signal", signal);
+  showLink(signal ? "Signal" : "No signal", signal);
   $("offline").hidden = $("unlock").hidden = true;
   $("synthetic").hidden = !status.stream?.synthetic;
   $("small-stop").hidden = location.hash === "#drive" || status.state !== "decoding";

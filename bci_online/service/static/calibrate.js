@@ -8,9 +8,8 @@ const BETWEEN = {
   end: { symbol: "✓", word: "Finished", hint: "" },
   training: { symbol: "…", word: "Training", hint: "You can relax. This takes up to a minute." },
 };
-const OUTCOMES = { done: "Your model is ready", failed: "Calibration failed", aborted: "Calibration aborted" };
 const isBusy = (task) => ["running", "paused", "training"].includes(task.state);
-let status, listedFor;
+let status, listedFor, latest = "calibration";
 
 function plan() {
   return {
@@ -64,14 +63,23 @@ function showStage(task, isBaseline) {
   $("cue-pause").hidden = isBaseline || task.state === "training";
 }
 
+function showResult({ state, verdict, message }, busy) {
+  const useless = verdict.some((line) => line.includes("no better than chance"));
+  const outcome = state === "done" ? "Your model is ready" : `${latest === "baseline" ? "Baseline" : "Calibration"} ${state}`;
+  $("result").hidden = busy || state === "idle";
+  $("result-drive").hidden = state !== "done";
+  setText("result-title", useless ? "This model cannot steer yet" : outcome);
+  setChildren($("result-lines"), [...verdict, message], (line) => element("p", {}, line));
+}
+
 on("cue", ({ source, text }) => {
   if (source !== "calibration") return;
   showCue(text);
   speak(text);
 });
 
-on("status", (latest) => {
-  status = latest;
+on("status", (message) => {
+  status = message;
   const { calibration, baseline, model } = status;
   const task = [calibration, baseline].find(isBusy), began = task && $("cueing").hidden;
   $("cueing").hidden = !task;
@@ -79,12 +87,8 @@ on("status", (latest) => {
   if (task) showStage(task, task === baseline);
   if (began) $("cue-pause").focus();
 
-  $("result").hidden = Boolean(task) || !OUTCOMES[calibration.state];
-  $("result-drive").hidden = calibration.state !== "done";
-  const useless = calibration.verdict.some((line) => line.includes("no better than chance"));
-  setText("result-title", useless ? "This model cannot steer yet" : OUTCOMES[calibration.state] ?? "");
-  setChildren($("result-lines"), [...calibration.verdict, calibration.message], (line) => element("p", {}, line));
-  setText("baseline-result", isBusy(baseline) ? "" : baseline.message);
+  if (task) latest = task === baseline ? "baseline" : "calibration";
+  showResult(status[latest], Boolean(task));
   $("baseline").disabled = !model || !status.stream;
   setText("model-now", model ? `In use: ${model.name}.` : "None is in use yet.");
   if (listedFor !== (model?.name ?? "")) listModels();

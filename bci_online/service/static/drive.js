@@ -62,13 +62,21 @@ on("decision", (decision) => {
   latencies = decision.latency_ms === null ? [] : [...latencies.slice(-31), decision.latency_ms];
 });
 
-on("offline", () => show("STOP", "Not connected to the service."));
+on("offline", () => {
+  show("STOP", "Not connected, so this page cannot see or stop your devices.");
+  setText("command", "? Unknown");
+  showFacts([["Service", "Unknown"]]);
+});
 
 on("cue", ({ source, cue, text }) => {
   if (source !== "stream") return;
   $("truth").hidden = false;
   setText("true-cue", cue ? title(cue) : text);
 });
+
+function showFacts(rows) {
+  setChildren($("facts"), rows, ([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
+}
 
 function facts({ stream, model, outputs, recording }) {
   const latency = [...latencies].sort((a, b) => a - b)[latencies.length >> 1];
@@ -100,7 +108,7 @@ on("status", (status) => {
   $("resume").hidden = !status.paused;
   if (!sliding) $("sensitivity").value = 100 * status.sensitivity;
   setText("sensitivity-text", percent(sliding ? $("sensitivity").value / 100 : status.sensitivity));
-  setChildren($("facts"), facts(status), ([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
+  showFacts(facts(status));
 });
 
 $("sensitivity").oninput = () => (sliding = true);
