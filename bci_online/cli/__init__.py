@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so `--help` is quick."""
 
+import gc
 import io
 import os
 import signal
@@ -81,3 +82,5 @@ def main() -> None:
         sys.exit(2)
     except BrokenPipeError:  # as in `decode FILE | head`
         os._exit(0)
+    finally:
+        gc.freeze()  # collecting numba's and MNE's objects would only delay the exit

@@ -32,11 +32,15 @@ def fetch(
         raise UserError(f"--runs is {runs!r}. Give numbers from 1 to 14, such as 4,6,8.")
     with progress_bars():
         paths = physionet.fetch(subject, sorted(set(map(int, numbers))), out, url or physionet.URL)
-    files, model = [shlex.quote(path.as_posix()) for path in paths], f"s{subject:03}.bci"
+    print(f"Saved in {paths[0].parent}.\nCredit: {physionet.CREDIT}.\n\nNext:")
+    imagery = [path for path in paths if physionet.run_number(path.name) in physionet.IMAGERY_RUNS]
+    files, model = [shlex.quote(path.as_posix()) for path in imagery or paths], f"s{subject:03}.bci"
+    if not imagery:
+        print(f"  bci-online inspect {files[0]}")
+        return
     # The last two runs stay unseen, so that the replay is an honest test.
     training, unseen = (files[:-2], files[-2]) if len(files) > 3 else (files, files[-1])
     print(
-        f"Saved {len(paths)} runs in {paths[0].parent}.\nCredit: {physionet.CREDIT}.\n\nNext:\n"
         f"  bci-online train {' '.join(training)} --labels physionet --out {model}\n"
         f"  bci-online run --model {model} --stream headset\n"
         "and in a second terminal:\n"

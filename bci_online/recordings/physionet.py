@@ -49,6 +49,8 @@ def fetch(subject: int, runs: Sequence[int], folder: Path, url: str = URL) -> li
         raise UserError(f"There is no subject {subject}. Choose 1 to 109.")
     if wrong := [run for run in runs if not 1 <= run <= 14]:
         raise UserError(f"There is no run {wrong[0]}. Choose from 1 to 14.")
+    if not url.startswith(("http://", "https://")):
+        raise UserError(f"--url is {url!r}. Start it with http:// or https://.")
     lines = (files("mne") / "data" / "eegbci_checksums.txt").read_text().splitlines()
     checksums = dict(line.split() for line in lines if line.strip())
     pooch.get_logger().setLevel("ERROR")
@@ -66,9 +68,12 @@ def fetch(subject: int, runs: Sequence[int], folder: Path, url: str = URL) -> li
                 "Check the address and try again."
             ) from error
         except OSError as error:
+            status = getattr(getattr(error, "response", None), "status_code", None)
+            cause = f"status {status}" if status else error.strerror or "no connection"
             raise UserError(
-                f"Cannot download {address} to {path.parent} ({str(error)[:120]}). Check the "
+                f"Cannot download {address} to {path.parent} ({cause}). Check the address, the "
                 "connection and the folder, and try again: finished files are kept."
             ) from error
+        path.chmod(path.parent.stat().st_mode & 0o666)  # pooch leaves it private
         paths.append(path)
     return paths

@@ -119,7 +119,7 @@ class Acquisition:
 
     def _wait_in_silence(self, found: Found) -> None:
         self._note_strangers(found)
-        self._say(f"Stream {found.name!r} is open but silent. Check the headset's power and link.")
+        self._say(f"Stream {found.name!r} is open but silent. If it is a headset, check its power.")
         others = matching(self._in_sight(), self.wanted)
         if others and found not in others:  # it froze, and was started anew
             self._lose(found)

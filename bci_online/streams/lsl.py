@@ -9,10 +9,12 @@ from types import ModuleType
 
 from bci_online.errors import UserError
 
-# With machine scope alone only one outlet answers a query, hence KnownPeers.
+# With machine scope alone only one outlet answers a query, hence KnownPeers. Those are asked
+# port by port, so an outlet that finds the default 32 ports taken could not be found.
 LOCAL_CONFIG = """\
 [ports]
 IPv6 = disable
+PortRange = 128
 [multicast]
 ResolveScope = machine
 MachineAddresses = {127.0.0.1}
