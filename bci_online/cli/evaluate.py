@@ -10,7 +10,7 @@ from bci_online.names import SENSITIVITY
 
 def evaluate(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="Recordings, or a folder of subjects.")
+        list[Path], Argument(metavar="FILE", help="Recordings, or a folder of subjects.")
     ],
     model: o.ModelName = None,
     recipe: Annotated[
@@ -69,7 +69,7 @@ def evaluate(
         name: partial(load_dataset, paths, cues, overrides, stream)
         for name, paths in find_subjects(files, labels).items()
     }
-    plan = Plan(channels is not None, sensitivity, with_report=report is not None)
+    plan = Plan(channels is not None, sensitivity, report is not None, comparing=len(methods) > 1)
     with progress_bars():
         scores, failures = evaluate_all(subjects, methods, plan, jobs, scheduler)
     results.show(scores, failures, as_json, report, out)

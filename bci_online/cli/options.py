@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 Text = str | None
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="Recordings.")]
+Files = Annotated[list[Path], Argument(metavar="FILE", help="Recordings.")]
 ModelName = Annotated[Text, Option("--model", help="A model file, or a bundled model's name.")]
 Stream = Annotated[Text, Option(metavar="NAME", help="The stream's name or source ID.")]
 FileStream = Annotated[Text, Option(metavar="NAME", help="Which stream of an XDF file to read.")]

@@ -19,7 +19,7 @@ def show(
     warn(note for result in results for note in result.summary["warnings"])
     warn(f"Left out: {failure}" for failure in failures)
     first = results[0].summary
-    if len(results) == 1:
+    if len(results) == 1 and not failures:
         data, overview = first, []
         parts = [as_text(rows(first)) for rows in (tables.score_rows, tables.confusion_rows)]
         parts.append("\n".join(first["verdict"]))

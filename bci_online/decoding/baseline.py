@@ -68,4 +68,7 @@ def describe_gains(model: Model) -> str:
     if np.all(model.gains == 1):
         return "The baseline is like the training data, so the model is unchanged."
     low, high = model.gains.min(), model.gains.max()
-    return f"Re-centred: the channels are scaled by {low:.2f} to {high:.2f}."
+    return (
+        f"Re-centred: the channels are scaled by {low:.2f} to {high:.2f}. That is right only if "
+        "the eyes were as in training, open or closed."
+    )

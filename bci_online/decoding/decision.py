@@ -31,9 +31,6 @@ class Decision:
     detail: str | None = None
     stale: bool = False
 
-    def to_dict(self) -> dict[str, Any]:
-        return dict(vars(self))
-
     def to_json(self) -> str:
         return json.dumps(vars(self))
 

@@ -83,6 +83,8 @@ def load_model(name_or_path: str | Path) -> Model:
         state |= {"name": path.stem, "channels": tuple(state["channels"])}
         model = Model(**{f.name: state[f.name] for f in fields(Model)})
         _try_out(model)
+    except UserError:
+        raise
     except Exception as error:  # whatever the bytes provoke, the answer is the same
         raise UserError(
             f"The model {path} is damaged ({str(error)[:120]}). Copy it again, or train a new one."
@@ -180,7 +182,10 @@ def _decode(value: Any, arrays: dict[str, Array]) -> Any:
     known = [*FEATURES.values(), *SELECTORS.values(), *CLASSIFIERS.values()]
     kinds = {type(step).__name__: type(step) for step in (*known, FeatureUnion(), Standardiser())}
     if value["$step"] not in kinds:
-        raise ValueError(f"it needs the step {value['$step']}, which this release lacks")
+        raise UserError(
+            f"The model needs the step {value['$step']}, which this release lacks. "
+            "Upgrade bci-online, or use the version that trained it."
+        )
     step = kinds[value["$step"]](**decoded["parameters"])
     vars(step).update({key: item for key, item in decoded["fitted"].items() if key.endswith("_")})
     return step

@@ -109,6 +109,7 @@ def make_recipe(
         raise UserError(f"--features is {features!r}. Choose from: {', '.join(FEATURES)}.")
     recipe = replace(
         recipe,
+        name=f"{recipe.name} with {'+'.join(names)}" if names else recipe.name,
         features=names or recipe.features,
         selector=(select or recipe.selector).strip().lower(),
         classifier=(classifier or recipe.classifier).strip().lower(),

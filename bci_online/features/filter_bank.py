@@ -1,6 +1,7 @@
 """Linear and nonlinear features after CSP in eight bands (Balli and Palaniappan)."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -47,11 +48,11 @@ class FilterBankFeatures(FeatureSet):
         masks = np.array([band_mask(samples, *band) for band in BANDS_HZ])[:, None]
         mixed = self.filters_ @ (detrend(X) * taper(samples))[:, None]
         signals = np.fft.irfft(np.fft.rfft(mixed) * masks, samples)
-        coefficients, reflections = burg(signals, self.order)
+        fitted = cache(lambda: burg(signals, self.order))
         makers = {
             "power": lambda: np.log(signals.var(axis=-1)),
-            "ar": lambda: coefficients,
-            "reflection": lambda: reflections,
+            "ar": lambda: fitted()[0],
+            "reflection": lambda: fitted()[1],
             "apen": lambda: approximate_entropy(signals),
         }
         parts = [look_up(makers, family, "feature family")() for family in self.families]

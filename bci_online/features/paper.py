@@ -9,7 +9,7 @@ from bci_online.errors import UserError
 from bci_online.features.base import FeatureSet
 from bci_online.features.embedding import cc_embedding
 from bci_online.features.lyapunov import fill_exponents
-from bci_online.features.wavelet_packets import fill_rhythms, filter_pair
+from bci_online.features.wavelet_packets import fill_rhythms, filter_pair, rhythm_energies
 from bci_online.names import RATE_HZ
 from bci_online.steps import Array
 
@@ -78,9 +78,11 @@ class PaperFeatures(FeatureSet):
         self.wavelet = wavelet
 
     def learn(self, X: Array, y: Array) -> None:
-        self.dimensions_, self.delays_ = learn_embeddings(X)
+        if self.lyapunov:
+            self.dimensions_, self.delays_ = learn_embeddings(X)
 
     def apply(self, X: Array) -> Array:
+        if not self.lyapunov:
+            return rhythm_energies(band_pass(detrend(X))).reshape(len(X), -1)
         features = six_features(detrend(X), self.dimensions_, self.delays_)
-        kept = slice(0 if self.lyapunov else 1, 6 if self.wavelet else 1)
-        return features[..., kept].reshape(len(X), -1)
+        return features[..., : 6 if self.wavelet else 1].reshape(len(X), -1)

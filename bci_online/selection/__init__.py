@@ -1,4 +1,4 @@
-"""scikit-learn transformers that choose channels or features, on the training rows alone."""
+"""Searches for channels, features or an SVM's settings, on the training rows alone."""
 
 from bci_online.selection.base import Selector
 from bci_online.selection.channels import EnergyRanking

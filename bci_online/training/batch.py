@@ -23,6 +23,7 @@ class Plan:
     channels_chosen: bool = False
     sensitivity: float = SENSITIVITY
     with_report: bool = False
+    comparing: bool = False  # several recipes, so each message and table must name its own
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def run_job(job: Job) -> Result | str:
                 trainer = Trainer(job.dataset, method, plan.channels_chosen)
                 evaluation = trainer.evaluate(plan.sensitivity)
         except UserError as error:
-            return f"{heading}: {error}" if job.subject else str(error)
+            return f"{heading}: {error}" if job.subject or job.plan.comparing else str(error)
         window_ms = _window_ms(evaluation.runs[0].model)
     html = ""
     if plan.with_report:

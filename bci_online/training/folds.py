@@ -26,7 +26,7 @@ def check_trainable(runs: Fold, window: int) -> None:
         have = f"one class only, {WORDS[found.pop()]}" if found else "rest only"
         raise UserError(
             f"The trials hold {have}, and training needs two or more directions. "
-            "Add recordings, or check --labels."
+            "Add recordings, or check --labels and --directions."
         )
     if not counts.keys() - {REST}:
         longest = max(t.stop - t.start for run in runs for t in run.trials if t.label != REST)

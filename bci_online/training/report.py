@@ -63,8 +63,8 @@ def section(evaluation: Evaluation, heading: str) -> str:
             "<h3>Decisions against cues</h3>",
             _figure(
                 figures.timelines(evaluation),
-                f"Tall grey bars are cues; thin blue bars are moves, which lag by up to a window. "
-                f"{shown} of {len(evaluation.runs)} stretches are shown.",
+                "Tall grey bars are cues; thin blue bars are moves, which lag by up to a window. "
+                + (f"Only the first {shown} are shown." if shown < len(evaluation.runs) else ""),
             ),
         ]
     )

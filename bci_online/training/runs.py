@@ -1,7 +1,7 @@
 """Recordings as training sees them: the decoder's own signal, cut into trials and windows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -76,6 +76,7 @@ class Run:
 class Dataset:
     runs: list[Run]
     notes: list[str] = field(default_factory=list)
+    wanted: Collection[str] = DIRECTIONS  # as --directions says
 
     @property
     def directions(self) -> tuple[str, ...]:
@@ -91,7 +92,7 @@ class Dataset:
             return self, replace(recipe, rank_channels=True)
         rows = [channels.index(name) for name in recipe.channels]
         runs = [replace(r, channels=recipe.channels, signal=r.signal[rows]) for r in self.runs]
-        return Dataset(runs, self.notes), recipe
+        return replace(self, runs=runs), recipe
 
 
 def whole_signal(recording: Recording, channels: Sequence[str]) -> Array:
@@ -116,7 +117,7 @@ def make_dataset(recordings: Sequence[Recording], cues: Cues) -> Dataset:
         raise UserError(f"--trial-seconds is {cues.trial_s:g}. Give a trial's length, such as 4.")
     dataset = Dataset([], [note for recording in recordings for note in recording.notes])
     channels = _choose_channels(recordings, cues.channels, dataset.notes)
-    classes = cues.classes()
+    dataset.wanted = classes = cues.classes()
     for recording in recordings:
         fingerprint = recording.fingerprint()
         if twins := [run.name for run in dataset.runs if run.fingerprint == fingerprint]:

@@ -32,7 +32,7 @@ def score_rows(score: dict[str, Any]) -> Rows:
             "Chance",
             f"{_exact(score['chance'])}, up to {_exact(score['chance_limit'])} without skill",
         ],
-        ["Kappa", f"{score['kappa']:.2f}"],
+        ["Kappa", f"{score['kappa']:z.2f}"],
         ["By fold", folds],
         ["Sensitivity", f"{live['sensitivity']:g}"],
         ["Imagery windows, right move", percent(live["right_moves"])],
@@ -62,7 +62,7 @@ def subject_rows(results: Sequence[Result]) -> Rows:
                 *(name or "-", result.recipe, str(score["trials"]), _exact(score["accuracy"])),
                 " to ".join(map(percent, score["confidence_interval"])),
                 *(
-                    f"{score['kappa']:.2f}",
+                    f"{score['kappa']:z.2f}",
                     percent(live["right_moves"]),
                     percent(live["rest_moves"]),
                 ),
@@ -80,7 +80,7 @@ def comparison_rows(comparison: list[dict[str, Any]]) -> Rows:
         rows.append(
             [
                 *(row["recipe"], _exact(row["accuracy"]), " to ".join(map(percent, limits))),
-                f"{row['window_ms']:.2f}",
+                f"{row['window_ms']:z.2f}",
                 "best" if row["best"] else f"{standing} (p = {row['p_value']:.2g})",
             ]
         )

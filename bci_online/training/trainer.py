@@ -7,7 +7,7 @@ import numpy as np
 from bci_online import __version__
 from bci_online.decoding.model import Model
 from bci_online.decoding.recipes import Recipe
-from bci_online.errors import UserError
+from bci_online.errors import UserError, listing
 from bci_online.names import REST, SENSITIVITY
 from bci_online.progress import track
 from bci_online.recordings import physionet
@@ -94,7 +94,10 @@ class Trainer:
 
 def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIVITY) -> Evaluation:
     """Score a saved model. Each file counts as a fold."""
-    evaluation = Evaluation(model.directions, sensitivity, list(dataset.notes))
+    directions = tuple(name for name in model.directions if name in dataset.wanted)
+    if len(directions) < 2:
+        raise UserError(f"--directions must keep two or more of {', '.join(model.directions)}.")
+    evaluation = Evaluation(directions, sensitivity, list(dataset.notes))
     seen = {file["fingerprint"] for file in model.provenance.get("files", [])}
     if trained := [run.name for run in dataset.runs if run.fingerprint in seen]:
         evaluation.held_out = False
@@ -107,10 +110,11 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
             f"The model does not know {', '.join(unknown)}; those are left out."
         )
     for run in track(dataset.runs, "Scoring"):
-        evaluation.folds.append([score_run(model, run, sensitivity, model.directions)])
+        evaluation.folds.append([score_run(model, run, sensitivity, directions)])
     if not evaluation.answers:
         raise UserError(
-            f"The files hold no usable trial of {', '.join(model.directions)} that lasts "
-            f"{model.recipe['window_s']:g} s. Check --labels and --trial-seconds."
+            f"The files hold no trial of {', '.join(directions)} that lasts "
+            f"{model.recipe['window_s']:g} s; they hold {listing(dataset.directions)}. "
+            "Check --labels and --trial-seconds."
         )
     return evaluation

@@ -5,6 +5,7 @@ from typing import Any
 from bci_online.names import WORDS
 
 USABLE = 0.7  # the accuracy that is commonly asked of a BCI for control
+FEW_TRIALS = 30
 
 
 def percent(share: float | None) -> str:
@@ -13,41 +14,64 @@ def percent(share: float | None) -> str:
 
 def _spoken(directions: list[str]) -> str:
     words = [WORDS[direction] for direction in directions]
-    return f"{', '.join(words[:-1])} and {words[-1]}"
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def verdict(score: dict[str, Any]) -> list[str]:
     """A few sentences about `Evaluation.summary`."""
     low, high = score["confidence_interval"]
-    lines = [
+    lines = ["This is synthetic data: its score says nothing about real EEG."] * score["synthetic"]
+    lines.append(
         f"{percent(score['accuracy'])} of {score['trials']} "
-        f"{'held-out trials' if score['held_out'] else 'trials, some seen in training,'} were "
-        f"right (95 % interval {100 * low:.0f} to {percent(high)}). Guessing gives "
-        f"{percent(score['chance'])}, "
-        f"and up to {percent(score['chance_limit'])} needs no skill."
-    ]
-    if score["synthetic"]:
-        lines.insert(0, "This is synthetic data: its score says nothing about real EEG.")
-    if not score["better_than_chance"]:
-        lines.append(
-            "This model is no better than chance: its moves will be random. Check the electrodes, "
-            "record more trials, or try fewer directions."
-        )
-    elif score["accuracy"] >= USABLE:
-        return [*lines, f"That is good enough to steer {_spoken(score['directions'])}."]
-    else:
-        lines.append("That is better than chance, but steering will often go wrong.")
+        f"{'held-out ' * score['held_out']}trials were right (95 % interval {100 * low:.0f} to "
+        f"{percent(high)}). Guessing gives {percent(score['chance'])}; to count, the score must be "
+        f"over {percent(score['chance_limit'])}."
+    )
+    if not score["better_than_chance"] and low > score["chance"]:
+        lines[-1] += " The bar is that high as recognising a run, or one common class, scores too."
+    if not score["held_out"]:
+        return [*lines, "The model was trained on some of these trials, so this says little."]
+    return [*lines, *_control(score), *_live(score["streaming"])]
+
+
+def _control(score: dict[str, Any]) -> list[str]:
+    tested = [d for d, row in zip(score["directions"], score["confusion"], strict=True) if any(row)]
     usable = [s for s in score["subsets"] if s["accuracy"] > max(s["chance_limit"], USABLE - 1e-9)]
-    for subset in usable:
+    if score["better_than_chance"] and score["accuracy"] >= USABLE:
+        return [f"That is well above chance: {_spoken(tested)} can be told apart."]
+    if score["better_than_chance"]:
+        lines = ["That is better than chance, but steering will often go wrong."]
+    elif usable:
+        lines = ["These trials do not show control of all the directions at once."]
+    elif score["trials"] < FEW_TRIALS:
+        lines = ["So far it is no better than chance, but the trials are too few to be sure."]
+    else:
+        lines = [
+            "This model is no better than chance: expect random moves. Check the electrodes, "
+            "record more trials, or imagine other movements."
+        ]
+    lines += [
+        f"{_spoken(subset['directions']).capitalize()} can be told apart: "
+        f"{percent(subset['accuracy'])} among those alone. They were picked afterwards, so "
+        f"expect a little less (train with --directions {','.join(subset['directions'])})."
+        for subset in usable
+    ]
+    for best in [] if usable else score["subsets"][:1]:
         lines.append(
-            f"{_spoken(subset['directions']).capitalize()} can be told apart: "
-            f"{percent(subset['accuracy'])} among those alone. They were picked afterwards, so "
-            f"expect a little less (train with --directions {','.join(subset['directions'])})."
+            "No two or three directions are under clear control. The best pair, "
+            f"{_spoken(best['directions'])}, has {percent(best['accuracy'])} and would need over "
+            f"{percent(max(best['chance_limit'], USABLE))}."
         )
-    if score["subsets"] and not usable:
-        best = score["subsets"][0]
-        lines.append(
-            f"No two or three directions are under clear control; the best pair is "
-            f"{_spoken(best['directions'])}, at {percent(best['accuracy'])}."
-        )
+    return lines
+
+
+def _live(live: dict[str, Any]) -> list[str]:
+    rest = live["rest_moves"]
+    lines = [
+        f"While imagining, it moved the right way {percent(live['right_moves'])} of the time, and "
+        f"a wrong way {percent(live['wrong_moves'])}."
+        + ("" if rest is None else f" At rest it moved {percent(rest)} of the time.")
+    ]
+    if rest is not None and rest > live["sensitivity"] + 0.15:
+        lines.append("That is far more than the sensitivity allows. On a new day, use a baseline.")
     return lines

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from bci_online.cli import app
-from tests.helpers import ROOT, Service, moving
+from bci_online.decoding.recipes import CLASSIFIERS, FEATURES, RECIPES, SELECTORS
+from tests.helpers import ROOT, Service, cli, moving
 
 
 def test_the_wheel_runs_the_demo_outside_the_checkout_and_caches_its_kernels(tmp_path):
@@ -70,3 +71,10 @@ def test_the_docs_name_every_command_and_link_to_what_exists():
     for page in pages:
         for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
             assert (page.parent / link).exists(), (page, link)
+
+
+def test_help_and_the_docs_list_every_part():
+    said = "".join(cli("train", "--help").stdout.split())
+    assert all(name in said for name in (*RECIPES, *SELECTORS, *CLASSIFIERS))
+    methods = (ROOT / "docs/methods.md").read_text()
+    assert all(f"`{name}`" in methods for name in (*FEATURES, *SELECTORS, *CLASSIFIERS))

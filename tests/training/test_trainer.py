@@ -53,7 +53,7 @@ def test_with_labels_shuffled_accuracy_falls_to_chance(subject):
     shuffled = Trainer(replace(subject, runs=runs), make_recipe())
     shuffled.folds = [runs[0:2], runs[2:4], runs[4:6]]
     score = shuffled.evaluate().summary()
-    assert score["accuracy"] < 0.35 and "no better than chance" in score["verdict"][1]
+    assert score["accuracy"] < 0.35 and not score["better_than_chance"]
 
 
 def test_no_held_out_sample_reaches_any_fit(monkeypatch):
@@ -190,3 +190,23 @@ def test_statistics():
 def test_a_paused_trial_is_left_out():
     markers = [Marker(0, "L"), Marker(400, "pause"), Marker(600, "L"), Marker(984, "ready")]
     assert find_trials(replace(RUN, markers=markers), None, 3) == [Trial("L", 600, 984)]
+
+
+def test_the_verdict_claims_only_what_was_tested(model):
+    def score(recording, **cues):
+        return evaluate_model(model, make_dataset([recording], Cues(**cues))).summary()
+
+    unseen = synthetic_recording(8, seed=20)
+    assert score(unseen, directions="L,R")["chance"] == 0.5
+    assert "chance: left and right can" in score(unseen, labels="L=L,R=R")["verdict"][2]
+    seen = replace(model, provenance={"files": [{"fingerprint": unseen.fingerprint()}]})
+    assert (
+        "says little"
+        in evaluate_model(seen, make_dataset([unseen], Cues())).summary()["verdict"][-1]
+    )
+
+
+def test_a_person_without_control_is_told_so(physionet):
+    dataset = load_dataset([physionet(run, 3) for run in (4, 6, 8, 10, 12, 14)], Cues("physionet"))
+    lines = Trainer(dataset, make_recipe()).evaluate().summary()["verdict"]
+    assert "no better than chance" in lines[1] and "No two or three" in lines[2]
