@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -55,17 +54,17 @@ def write_runs(folder: Path, copies: int) -> list[Path]:
 
 
 def cost(*words: str | Path) -> tuple[float, float]:
-    """A command's seconds, and its peak memory in MB."""
-    start = time.perf_counter()
+    """A command's CPU seconds on one thread, and its peak memory in MB."""
     child = subprocess.Popen(
         [sys.executable, "-m", "bci_online", *words],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
     )
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"{words[0]} failed.")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ from bci_online.steps import Array
 from bci_online.training.runs import Run
 
 UNSCORED = -1
-MAX_HOPS = 20_000  # per run; 40 minutes say enough about a threshold
+MAX_HOPS = 5000  # per run; ten minutes say enough about a threshold
 SENSITIVITIES = np.r_[0, 0.01, 0.02, 0.035, 0.05, 0.075, np.arange(0.1, 0.5, 0.05), 0.5, 0.75, 1]
 
 
