@@ -108,7 +108,8 @@ def measure(signal: Array) -> list[list[float]]:
             time.sleep(0.0625 - time.perf_counter() % 0.0625)
             start = time.perf_counter()
             target.push_chunk(chunk)
-            wait()
+            if wait() in (b"", (None, None)):
+                sys.exit("A hop got no answer.")
             return time.perf_counter() - start
 
         def turn(case: int, clients: int, count: int = HOPS_PER_TURN) -> None:

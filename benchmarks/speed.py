@@ -46,9 +46,9 @@ def row(
         goal is not None and (ratio >= goal if faster else ratio <= goal) for goal in (aim, reach)
     ]
     return [
-        *(work, f"{1e3 * peer_s:.3g}", f"{1e3 * ours_s:.3g}"),
+        *(work, f"{1e3 * peer_s:.4g}", f"{1e3 * ours_s:.3g}"),
         f"{ratio:.3g} times as {'fast' if faster else 'long'}",
-        *(f"{reach:g}", f"{aim:g}" if aim else "-"),
+        *(f"{'>=' if faster else '<='} {goal:g}" if goal else "-" for goal in (reach, aim)),
         "aim met" if met[0] else "reached" if met[1] else "missed",
     ]
 
@@ -131,5 +131,5 @@ def across_processes() -> list[list[str]]:
 if __name__ == "__main__":
     with threadpool_limits(1):
         rows = [*kernels(), one_hop(), *across_processes(), start_up()]
-    header = ["Work / against", "Peer, ms", "Ours, ms", "Ratio", "Reach", "Aim", "Result"]
+    header = ["Work / against", "Against, ms", "Ours, ms", "Ratio", "Reach", "Aim", "Result"]
     table(f"{platform.platform()}, Python {platform.python_version()}", header, rows)

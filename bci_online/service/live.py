@@ -169,6 +169,8 @@ class LiveLoop:
                 decision.stale = inlet.clock.is_late(decision.lsl_time or arrived, moment)
             self._publisher.publish(decisions)
             self._metrics.mark("publish")
+            if stale := sum(decision.stale for decision in decisions):
+                self._metrics.stale.inc(stale)
             if decisions[-1].probabilities:
                 self.error = None
                 # Capped, so that one stall of the whole process does not look like a slow recipe.

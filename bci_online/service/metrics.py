@@ -26,6 +26,7 @@ class Metrics:
         self.decisions = self._counter("bci_decisions", "Decisions published")
         self.gaps = self._counter("bci_gaps", "Gaps in the signal, reconnections included")
         self.skipped_hops = self._counter("bci_skipped_hops", "Hops skipped to keep up")
+        self.stale = self._counter("bci_stale_decisions", "Decisions made over 0.5 s late")
         self.errors = self._counter("bci_errors", "Internal errors of the live loop")
         dropped = self._counter("bci_dropped_messages", "Messages a reader was too slow for", "to")
         self.dropped_for_clients = dropped.labels("websocket")

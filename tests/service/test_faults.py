@@ -126,6 +126,7 @@ def test_after_a_stall_it_catches_up_and_devices_get_no_backlog(rig):
     service.process.send_signal(signal.SIGCONT)
     fresh = inbox.next(lambda decision: not decision["stale"] and decision["latency_ms"] < 200)
     assert sum(decision["stale"] for decision in inbox.items[decisions:]) > 20
+    assert service.metric("bci_stale_decisions_total") > 20
     assert (
         sum(
             line != b"STOP\n"
