@@ -29,12 +29,12 @@ class SenderClock:
     def localise(self, stamps: Array, now: float) -> Array:
         newest = float(stamps[-1])
         frozen = newest == self._last or not math.isfinite(newest + stamps[0])
-        # One leap is a gap. One after another are stamps that count milliseconds, or worse.
+        # A leap or two are gaps. More in a row are stamps that count milliseconds, or worse.
         self._leaps = (
             self._leaps + 1 if newest - self._last > 100 * len(stamps) * self._period_s else 0
         )
         self._last = newest
-        if frozen or self._leaps > 1:
+        if frozen or self._leaps > 2:
             self._least_delay = math.inf
             return now - np.arange(len(stamps))[::-1] * self._period_s
         if self.shift is None:

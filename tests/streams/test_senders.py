@@ -168,4 +168,4 @@ def test_stamps_that_stand_still_are_replaced():
 def test_stamps_in_milliseconds_are_replaced():
     clock = SenderClock(128)
     stamps = [clock.localise(np.array([1e3 * k / 128]), 100 + k / 128)[0] for k in range(9)]
-    assert stamps[2:] == pytest.approx(100 + np.arange(2, 9) / 128)
+    assert stamps[3:] == pytest.approx(100 + np.arange(3, 9) / 128)

@@ -188,7 +188,7 @@ def test_statistics():
 
 
 def test_a_paused_trial_is_left_out():
-    markers = [Marker(0, "L"), Marker(400, "pause"), Marker(600, "L"), Marker(984, "ready")]
+    markers = [Marker(0, "L"), Marker(340, "pause"), Marker(600, "L"), Marker(984, "ready")]
     assert find_trials(replace(RUN, markers=markers), None, 3) == [Trial("L", 600, 984)]
 
 
