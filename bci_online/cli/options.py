@@ -85,17 +85,15 @@ def open_model(name: str, baseline: Path | None, overrides: "Overrides") -> "Mod
     """Load a model, and re-centre it if there is a baseline."""
     from bci_online.cli.terminal import log, warn
     from bci_online.decoding.baseline import describe_gains, recentre
-    from bci_online.decoding.front_end import FrontEnd
     from bci_online.decoding.model_file import load_model
 
     model = load_model(name)
     if baseline:
         from bci_online.recordings import read_recording
+        from bci_online.training.runs import whole_signal
 
         rest = read_recording(baseline, overrides)
         warn(rest.notes)
-        model = recentre(
-            model, FrontEnd(rest.source, model.channels).push(rest.data, rest.timestamps)
-        )
+        model = recentre(model, whole_signal(rest, model.channels))
         log.info(describe_gains(model))
     return model

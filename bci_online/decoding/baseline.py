@@ -40,8 +40,7 @@ def recentre(model: Model, signal: Array) -> Model:
     windows = windows[:, :: RATE_HZ // 2].swapaxes(0, 1)
     faults = quality.measure(windows)[..., 0] > 0
     if faults.any(axis=1).mean() > 0.5:
-        share = faults.mean(axis=0)
-        worst = [c for c, s in zip(model.channels, share, strict=True) if s > share.max() / 2]
+        worst = quality.most_faulty(model.channels, faults)
         raise UserError(
             f"In most of the baseline, {listing(worst)} are flat, railed or missing. "
             "Fix those electrodes, or check --unit, and record it again."

@@ -1,5 +1,6 @@
 """Signal quality per channel: missing, flat, railed, mains hum, blinks and muscle."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -44,6 +45,12 @@ def assess(window: Array, limits: Array) -> Array:
     if limits.shape != (len(window), 3):
         raise ValueError(f"Got limits of shape {limits.shape} for {len(window)} channels.")
     return _assess(np.ascontiguousarray(window, float), *_filters(window.shape[1]), limits)
+
+
+def most_faulty(channels: Sequence[str], faults: Array) -> list[str]:
+    """The channels to blame, from `(windows, channels)` in which zero means no fault."""
+    share = (faults > 0).mean(axis=0)
+    return [name for name, s in zip(channels, share, strict=True) if s > share.max() / 2]
 
 
 def default_limits(channels: int) -> Array:

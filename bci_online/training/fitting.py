@@ -77,8 +77,7 @@ def _cut(runs: Fold, window: int) -> tuple[Array, Array, Array]:
 
 def _check_electrodes(channels: tuple[str, ...], faults: Array, y: Array, working: Array) -> None:
     if lost := [label for label in set(y) if not working[y == label].any()]:
-        share = (faults > 0).mean(axis=0)
-        worst = [name for name, s in zip(channels, share, strict=True) if s > share.max() / 2]
+        worst = quality.most_faulty(channels, faults)
         raise UserError(
             f"No trial of {listing(sorted(WORDS[label] for label in lost))} has usable signal: "
             f"{listing(worst)} are flat, railed or missing. Leave them out with --channels, "
