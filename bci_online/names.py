@@ -1,5 +1,6 @@
 """The names and defaults that every layer shares."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 RATE_HZ = 128
@@ -34,3 +35,8 @@ Reason = Literal[
     "paused",
     "shutdown",
 ]
+
+
+def scored_classes(directions: Sequence[str]) -> tuple[str, ...]:
+    """What an accuracy chooses among: the directions, or a single one and rest."""
+    return (*directions, REST) if len(directions) == 1 else tuple(directions)

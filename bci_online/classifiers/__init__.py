@@ -1,7 +1,7 @@
 """scikit-learn classifiers with probabilities, whose fitted state is plain arrays."""
 
 from bci_online.classifiers.base import Classifier
-from bci_online.classifiers.elm import ELMClassifier
+from bci_online.classifiers.elm import ELMClassifier, TwoPartELMClassifier
 from bci_online.classifiers.simple import KNNClassifier, LDAClassifier, SubspaceClassifier
 from bci_online.classifiers.svm import SVMClassifier, TreeSVMClassifier
 
@@ -13,4 +13,5 @@ __all__ = [
     "SVMClassifier",
     "SubspaceClassifier",
     "TreeSVMClassifier",
+    "TwoPartELMClassifier",
 ]

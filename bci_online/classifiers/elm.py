@@ -1,12 +1,15 @@
 """The extreme learning machine: a random sigmoid layer, and output weights by ridge regression."""
 
 import numpy as np
+from scipy.linalg import cholesky, hadamard, solve_triangular
 
 from bci_online.classifiers.base import Classifier, fill_products, fit_sharpness
 from bci_online.dsp.jit import kernel
+from bci_online.names import REST
 from bci_online.steps import Array, trial_folds
 
 PENALTIES = np.logspace(-4.5, -0.5, 9)  # relative to the hidden layer's total variance
+MOST_UNITS = 2048
 
 
 class ELMClassifier(Classifier):
@@ -24,12 +27,7 @@ class ELMClassifier(Classifier):
         self.random_state = random_state
 
     def learn(self, X: Array, codes: Array, groups: Array) -> None:
-        random = np.random.default_rng(self.random_state)
-        self.weights_ = random.integers(-7, 8, (self.hidden, X.shape[1]), dtype=np.int8)
-        self.biases_ = random.uniform(-0.5, 0.5, self.hidden)
-        self.mean_ = X.mean(axis=0)
-        # Gives each sigmoid an input of unit variance, whatever the number of features.
-        self.scale_ = float(0.5 / (self.weights_.std() * np.sqrt(X.var(axis=0).sum()) + 1e-30))
+        self._draw_layer(X)
         layer = self._layer(X)
         layer_mean = layer.mean(axis=0)
         layer -= layer_mean
@@ -57,9 +55,104 @@ class ELMClassifier(Classifier):
         _read_out(self._layer(X), self.readout_, self.offsets_, result)
         return result
 
+    def _draw_layer(self, X: Array) -> None:
+        random = np.random.default_rng(self.random_state)
+        self.weights_ = self._random_weights(random, X.shape[1])
+        self.biases_ = random.uniform(-0.5, 0.5, len(self.weights_))
+        self.mean_ = X.mean(axis=0)
+        # Gives each sigmoid an input of unit variance, whatever the number of features.
+        self.scale_ = float(0.5 / (self.weights_.std() * np.sqrt(X.var(axis=0).sum()) + 1e-30))
+
+    def _random_weights(self, random: np.random.Generator, features: int) -> Array:
+        return random.integers(-7, 8, (self.hidden, features), dtype=np.int8)
+
     def _layer(self, X: Array) -> Array:
         fitted = self.mean_, self.scale_, self.weights_, self.biases_
         return _hidden_layer(np.ascontiguousarray(X), *fitted)
+
+
+class TwoPartELMClassifier(ELMClassifier):
+    """An ELM with one read-out for rest against imagery, and one for the directions.
+
+    The second is fitted on imagery alone, so the far stronger contrast with rest cannot crowd it
+    out. Nothing is searched for, which makes a fit quick and, with few trials, steadier.
+
+    Parameters
+    ----------
+    hidden : int
+        The least number of random units. With more features than that, there is one for each, up
+        to 2048.
+    penalty, rest_penalty : float
+        The ridges of the two read-outs, relative to the hidden layer's variance in one row.
+        They weigh less as the rows grow.
+    random_state : int or None
+        The seed of the random layer.
+    """
+
+    def __init__(
+        self,
+        hidden: int = 512,
+        penalty: float = 4.0,
+        rest_penalty: float = 12.0,
+        random_state: int | None = 0,
+    ) -> None:
+        super().__init__(hidden, penalty, random_state)
+        self.rest_penalty = rest_penalty
+
+    def learn(self, X: Array, codes: Array, groups: Array) -> None:
+        self._draw_layer(X)
+        groups = np.unique(groups, return_inverse=True)[1]
+        inputs = ((X - self.mean_) * self.scale_).astype(np.float32)
+        layer = np.tanh(inputs @ self.weights_.T.astype(np.float32) + self.biases_.astype("f4"))
+        is_rest = np.array([name == REST for name in self.classes_.tolist()])
+        targets, resting = np.eye(len(is_rest), dtype=np.float32)[codes], is_rest[codes]
+        self.readout_ = np.zeros((len(self.weights_), len(is_rest)))
+        self.offsets_ = np.zeros(len(is_rest))
+        if (~is_rest).sum() > 1:
+            rows = ~resting
+            fitted = _ridge(layer[rows], targets[rows][:, ~is_rest], groups[rows], self.penalty or 0)
+            self.readout_[:, ~is_rest], self.offsets_[~is_rest] = fitted
+        if is_rest.any():
+            fitted = _ridge(layer, targets[:, is_rest], groups, self.rest_penalty)
+            self.readout_[:, is_rest], self.offsets_[is_rest] = fitted
+
+    def _random_weights(self, random: np.random.Generator, features: int) -> Array:
+        """Hadamard matrices with random signs. Being orthogonal, they favour no feature."""
+        size = 2 ** int(np.ceil(np.log2(features)))
+        hidden = max(self.hidden, min(size, MOST_UNITS))
+        square = hadamard(min(size, MOST_UNITS), np.int8)
+        columns = square[:, random.permutation(size)[:features] % len(square)]
+        signs = random.choice(np.array([-1, 1], np.int8), (-(-hidden // len(square)), 1, features))
+        return np.ascontiguousarray((columns * signs).reshape(-1, features)[:hidden])
+
+
+def _ridge(layer: Array, targets: Array, groups: Array, penalty: float) -> tuple[Array, Array]:
+    """Weights and offsets, as if every class were equally common.
+
+    They are scaled so that the scores of unseen trials vary by one within a class. A gate that was
+    set on models of part of the data then fits the model of all of it.
+    """
+    mean, members = layer.mean(axis=0), targets > 0
+    if members.shape[1] == 1:
+        members = np.column_stack((members, ~members))
+    layer, targets = layer - mean, targets - targets.mean(axis=0)
+    gram = (layer.T @ layer).astype(float)
+    gram[np.diag_indices_from(gram)] += penalty * gram.trace() / len(layer) + 1e-6
+    root = cholesky(gram, lower=True, check_finite=False)
+    inverse = solve_triangular(root, np.eye(len(root)), lower=True, check_finite=False)
+    basis = layer @ inverse.T.astype(np.float32)  # times its transpose, this is the hat matrix
+    coordinates = basis.T @ targets
+    weights = inverse.T @ coordinates
+
+    errors = (targets - basis @ coordinates).astype(float)
+    order = np.argsort(groups, kind="stable")
+    for trial in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
+        hat = basis[trial] @ basis[trial].T
+        errors[trial] = np.linalg.solve((1 + 1e-6) * np.eye(len(trial)) - hat, errors[trial])
+    # Within a class the targets are alike, so the errors vary as the scores do.
+    weights /= np.sqrt(np.mean([errors[rows].var(axis=0) for rows in members.T])) + 1e-3
+    centre = mean + np.mean([layer[rows].mean(axis=0) for rows in members.T], axis=0)
+    return weights, -centre @ weights
 
 
 @kernel

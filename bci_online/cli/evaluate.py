@@ -64,9 +64,9 @@ def evaluate(
     names = list(RECIPES) if names == ["all"] else list(dict.fromkeys(names))
     saved = o.open_model(model, baseline, overrides) if model else None
     methods = [saved] if saved else [make_recipe(n, features, select, classifier) for n in names]
-    cues = Cues(labels, ",".join(saved.channels) if saved else channels, directions, trial_seconds)
+    cues = Cues(labels, channels, directions, trial_seconds)
     subjects = {
-        name: partial(load_dataset, paths, cues, overrides, stream)
+        name: partial(load_dataset, paths, cues, overrides, stream, saved)
         for name, paths in find_subjects(files, labels).items()
     }
     plan = Plan(channels is not None, sensitivity, report is not None, comparing=len(methods) > 1)

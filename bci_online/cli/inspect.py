@@ -25,7 +25,7 @@ def inspect(
     if model_file.is_model_file(file):
         model = model_file.load_model(file)
         facts = model.summary()
-        more = {"format_version": model_file.FORMAT_VERSION, "score": model.score}
+        more = {"format_version": model_file.format_version(model), "score": model.score}
     else:
         facts = read_recording(file, Overrides(channel_names, rate, unit), stream).summary()
         more = {"warnings": facts.pop("warnings")}

@@ -1,7 +1,7 @@
 """What the decoder says once per hop."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from bci_online.names import Command, Reason
@@ -14,7 +14,8 @@ class Decision:
     `probabilities` are those of the model's directions, given that one is meant; they are null
     when no window was classified. A move needs `evidence` above `threshold`. `sample` counts the
     128 Hz samples decoded so far. `stale` marks a decision that was made late, after a stall:
-    do not steer by it.
+    do not steer by it. `settling` says that the decoder is still learning what is usual for this
+    head, and `left_out` names the faulty electrodes that it does without.
     """
 
     type: Literal["decision"] = "decision"
@@ -30,6 +31,8 @@ class Decision:
     threshold: float | None = None
     detail: str | None = None
     stale: bool = False
+    settling: bool = False
+    left_out: list[str] = field(default_factory=list)
 
     def to_json(self) -> str:
         return json.dumps(vars(self))

@@ -4,16 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 from typing import cast
 
+import numpy as np
+
+from bci_online.decoding.conditioning import Conditioner, Window
 from bci_online.decoding.decision import Decision
-from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.gate import NO_MOVE, Gate
 from bci_online.decoding.model import Model
+from bci_online.decoding.rest_level import RestTracker
 from bci_online.dsp import quality
-from bci_online.dsp.ring import RingBuffer
 from bci_online.dsp.source import Column, Overrides, Source, describe
 from bci_online.errors import UserError, listing
 from bci_online.names import HOP_S, RATE_HZ, SENSITIVITY, Command, Reason
 from bci_online.steps import Array
+
+SETTLING = "Settling on this head. Sit still and rest."
 
 
 def hop_samples(hop_s: float) -> int:
@@ -26,7 +30,8 @@ class Decoder:
     """Synchronous, with no thread, socket or clock. Chunk sizes never change the decisions.
 
     Describe the input by `labels`, `rate_hz` and `unit`, or by a `source`. Without either it is
-    the model's own channels, in microvolts at 128 Hz.
+    the model's own channels, in microvolts at 128 Hz. It remembers the head that it is on, so
+    make a new one for each person and each recording.
     """
 
     def __init__(
@@ -43,17 +48,29 @@ class Decoder:
         if source is None:
             columns = [Column(label) for label in (model.channels if labels is None else labels)]
             source = describe("The input", columns, None, Overrides(None, rate_hz, unit))
-        self.model = model
+        self.model = model = model.for_source(source)
         self.hop = hop_samples(hop_s)
-        self.front_end = FrontEnd(source, model.channels)
+        self.front_end = model.front_end(source)
         self.gate = Gate(len(model.directions), self.hop / RATE_HZ, model.threshold(sensitivity))
         self.on_stage: Callable[[str], None] = lambda stage: None  # told as each stage ends
-        self._ring = RingBuffer(len(model.channels), model.window)
+        self._conditioner = Conditioner(model.head())
+        self._rest = RestTracker(model.rest_level) if model.rest_level else None
         self._seq = 0
 
     @property
     def sample(self) -> int:
-        return self._ring.written
+        return self._conditioner.sample
+
+    @property
+    def settling(self) -> bool:
+        """Whether it is still learning what is usual for this head."""
+        reference = self._conditioner.reference
+        return reference is not None and reference.settling
+
+    def left_out(self) -> dict[str, str]:
+        """The electrodes that it does without, each with its state as `dsp.quality` names it."""
+        faults = zip(self.model.channels, self._conditioner.electrodes.faults.tolist(), strict=True)
+        return {name: quality.STATES[fault] for name, fault in faults if fault}
 
     def set_sensitivity(self, sensitivity: float) -> None:
         self.gate.threshold = self.model.threshold(sensitivity)
@@ -66,61 +83,88 @@ class Decoder:
         With `timestamps`, in seconds, gaps are found. `newest_only` is for a caller that has
         fallen behind: every sample is taken, but only the last hop is decided.
         """
-        first_input = self.front_end.received
+        first_input, first = self.front_end.received, self.sample
         signal = self.front_end.push(chunk, timestamps)
         self.on_stage("front_end")
-        stops = range(self.hop - self.sample % self.hop, signal.shape[1] + 1, self.hop)
-        decisions, start = [], 0
-        for stop in stops[-1:] if newest_only else stops:
-            self._ring.write(signal[:, start:stop])
-            start = stop
-            decision = Decision(seq=self._seq, sample=self.sample)
+        ends = range(first + self.hop - first % self.hop, first + signal.shape[1] + 1, self.hop)
+        decisions = []
+        for window in self._conditioner.walk(signal, ends[-1:] if newest_only else ends):
+            decision = Decision(seq=self._seq, sample=window.end, settling=self.settling)
+            decision.left_out = list(self.left_out())
             self._seq += 1
             if timestamps is not None:
-                newest = self.front_end.resampler.newest_input(self.sample - 1) - first_input
+                newest = self.front_end.resampler.newest_input(window.end - 1) - first_input
                 stamp = float(timestamps[newest])
                 decision.lsl_time = stamp if math.isfinite(stamp) else None
-            self._decide(decision)
+            self._decide(window, decision)
             decisions.append(decision)
-        if start < signal.shape[1]:
-            self._ring.write(signal[:, start:])
         return decisions
 
-    def _decide(self, decision: Decision) -> None:
-        model = self.model
-        if self.sample < model.window:
+    def classify(self, windows: Array) -> Array:
+        """Rows of `Model.calibrate` for `(windows, channels, samples)` from the front end.
+
+        This forces an answer, with the head as it is known now, and changes nothing. Blinks are
+        let through; a window in which an electrode in use is dead gives no row.
+        """
+        model, conditioner = self.model, self._conditioner
+        windows = windows * model.gains[:, None]
+        dead = quality.measure(windows)[..., quality.HARD_FAULT] != quality.GOOD
+        usable = windows[~(dead & ~conditioner.electrodes.left_out).any(axis=1)]
+        if not len(usable):
+            return np.empty((0, len(model.directions) + 1))
+        votes = model.votes(np.array([conditioner.prepare(window) for window in usable]), True)
+        if self._rest:
+            votes = self._rest.push(votes, np.zeros(len(votes)))
+        return model.calibrate(votes)
+
+    def _decide(self, window: Window, decision: Decision) -> None:
+        if not window.signal.size:
             decision.reason = "warming_up"
             return
-        window = self._ring.latest(model.window) * model.gains[:, None]
-        states = quality.assess(window, model.quality_limits).tolist()
         self.on_stage("quality")
-        if any(states):
+        if not window.clean:
             self.gate.reset()
-            decision.reason, decision.detail = self._explain(states)
+            decision.reason, decision.detail = self._explain(window.states)
             return
-        rows = model.calibrate(model.votes(window[None]))
+        rows = self._probabilities(window)
         self.on_stage("classify")
         move = self.gate.push(rows)[0]
         *probabilities, rest = rows[0].tolist()
         if math.isnan(sum(probabilities) + rest):
             decision.reason, decision.detail = "artifact", "The window gives no finite features."
             return
-        decision.probabilities = dict(zip(model.directions, probabilities, strict=True))
+        reference = self._conditioner.reference
+        if reference and not reference.trusted:
+            self.gate.reset()
+            decision.reason, decision.detail = "uncertain", SETTLING
+        elif move == NO_MOVE:
+            decision.reason = "rest" if rest > 0.5 else "uncertain"
+        else:
+            decision.command = cast(Command, self.model.directions[move])
+        decision.probabilities = dict(zip(self.model.directions, probabilities, strict=True))
         decision.rest_probability = rest
         decision.evidence = max(self.gate.evidence.tolist())
         decision.threshold = min(self.gate.threshold, 1.0)
-        if move == NO_MOVE:
-            decision.reason = "rest" if rest > 0.5 else "uncertain"
-        else:
-            decision.command = cast(Command, model.directions[move])
         self.on_stage("gate")
 
-    def _explain(self, states: list[int]) -> tuple[Reason, str]:
-        worst = min(state for state in states if state)
+    def _probabilities(self, window: Window) -> Array:
+        votes = self.model.votes(self._conditioner.prepare(window.signal)[None], True)
+        reference = self._conditioner.reference
+        if self._rest and reference:
+            share = np.array([reference.share(self.hop / RATE_HZ)])
+            votes = self._rest.push(votes, share)
+        return self.model.calibrate(votes)
+
+    def _explain(self, states: Array) -> tuple[Reason, str]:
+        worst = states[states != quality.GOOD].min()
         if worst == quality.GAP:
             if self.front_end.last_jump_s < 0:
                 return "gap", f"The timestamps jumped back by {-self.front_end.last_jump_s:.1f} s."
             return "gap", "Samples were lost, or were not numbers."
         names = [name for name, s in zip(self.model.channels, states, strict=True) if s == worst]
-        reason: Reason = "artifact" if worst >= quality.HUM else "bad_channel"
-        return reason, f"{listing(names, 4)}: {quality.ADVICE[quality.STATES[worst]]}."
+        detail = f"{listing(names, 4)}: {quality.ADVICE[quality.STATES[worst]]}."
+        if worst >= quality.HUM:
+            return "artifact", detail
+        if self._conditioner.electrodes.too_many(np.where(states < quality.HUM, states, 0)):
+            detail += " Over a quarter of the electrodes are bad, which is too many to go on."
+        return "bad_channel", detail

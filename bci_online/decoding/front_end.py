@@ -1,11 +1,13 @@
-"""From a source's raw columns to the wanted channels, in microvolts at 128 Hz."""
+"""From a source's raw columns to the wanted channels, in microvolts at 128 Hz, without hum."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from bci_online.dsp import quality
 from bci_online.dsp.gaps import GapFinder
 from bci_online.dsp.jit import kernel
+from bci_online.dsp.mains import HumFilter
 from bci_online.dsp.montage import match_channels
 from bci_online.dsp.resample import Resampler
 from bci_online.dsp.source import Source
@@ -19,9 +21,16 @@ class FrontEnd:
 
     A gap is marked by a sample that is NaN in every channel. It spoils exactly the windows that
     span the gap, and the count of samples stays in step with the source.
+
+    `Model.front_end` makes the one that a model needs.
     """
 
-    def __init__(self, source: Source, channels: Sequence[str] | None = None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        channels: Sequence[str] | None = None,
+        hum_limits_uv: Array | None = None,
+    ) -> None:
         places = list(range(len(source.labels)))
         if channels is not None:
             places = match_channels(channels, source.labels, source.title)
@@ -36,6 +45,9 @@ class FrontEnd:
         self._width = source.width
         self._gaps = GapFinder(rate_hz)
         self._interrupted = False
+        if hum_limits_uv is None:
+            hum_limits_uv = quality.default_limits(len(places))[:, quality.HUM_LIMIT]
+        self.hum = HumFilter(rate_hz, hum_limits_uv)
         self.resampler = Resampler(rate_hz)
         self.received = 0
         self.gap_count = 0
@@ -61,6 +73,7 @@ class FrontEnd:
             self.gap_count += gaps
             self.last_jump_s = float(jumps[jumps != 0][-1])
         self.received += count
+        self.hum.clean(signal)
         return self.resampler.push(signal)
 
 

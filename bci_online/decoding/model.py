@@ -1,14 +1,21 @@
 """A trained model: everything that the decoder needs to know about one person's head."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from bci_online.decoding.conditioning import Head
+from bci_online.decoding.front_end import FrontEnd
+from bci_online.decoding.rest_level import RestLevel
+from bci_online.dsp import quality
 from bci_online.dsp.jit import kernel
-from bci_online.errors import UserError
+from bci_online.dsp.montage import nearest_motor_cortex, spelling_key
+from bci_online.dsp.source import Source
+from bci_online.errors import UserError, listing
+from bci_online.features import SitePowerFeatures, Whitener
 from bci_online.names import DIRECTIONS, REST
 from bci_online.steps import Array, Step
 
@@ -21,9 +28,24 @@ def run_steps(steps: Sequence[Step], windows: Array) -> Array:
     return windows
 
 
+class Wiring(NamedTuple):
+    """The gate and the score of a model of many people, for one set of electrodes."""
+
+    name: str
+    channels: Sequence[str]
+    calibration: Array
+    thresholds: Array
+    rest_level: RestLevel | None
+    score: dict[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`steps` end in a classifier of the `directions`, and of rest if training had any."""
+    """`steps` end in a classifier of the `directions`, and of rest if training had any.
+
+    If they begin with a `Whitener`, the model follows the head. If it has `wirings`, it is a model
+    of many people, which takes any of its `channels` that a headset has.
+    """
 
     recipe: dict[str, Any]
     channels: tuple[str, ...]
@@ -37,6 +59,8 @@ class Model:
     score: dict[str, Any] = field(default_factory=dict)
     provenance: dict[str, Any] = field(default_factory=dict)
     name: str = "model"
+    rest_level: RestLevel | None = None
+    wirings: Sequence[Wiring] = ()
 
     @cached_property
     def classes(self) -> tuple[str, ...]:
@@ -52,9 +76,71 @@ class Model:
     def _columns(self) -> Array:
         return np.array([self.steps[-1].classes_.tolist().index(name) for name in self.classes])
 
-    def votes(self, windows: Array) -> Array:
-        """The classifier's probabilities, in the order of `classes`."""
-        return run_steps(self.steps, windows).take(self._columns, axis=1)
+    @cached_property
+    def whitener(self) -> Whitener | None:
+        return self.steps[0] if isinstance(self.steps[0], Whitener) else None
+
+    def for_source(self, source: Source) -> "Model":
+        """A model of many people, narrowed to a source's electrodes. Any other is unchanged."""
+        if not self.wirings:
+            return self
+        keys = {spelling_key(label) for label in source.labels}
+        channels = [name for name in self.channels if spelling_key(name) in keys]
+        needed = [name for name in self.channels if all(name in w.channels for w in self.wirings)]
+        if not set(needed) <= set(channels):
+            raise UserError(
+                f"The model {self.name!r} needs {' and '.join(needed)}, but {source.title} has "
+                f"{listing(source.labels)}. If it has those electrodes, name its channels with "
+                "--channel-names. Otherwise calibrate a model for this headset."
+            )
+        most = max(len(wiring.channels) for wiring in self.wirings)
+        return self.narrowed(nearest_motor_cortex(channels, most))
+
+    def narrowed(self, channels: Sequence[str]) -> "Model":
+        """A model of many people on some of its channels, with the gate of the likest wiring."""
+        rows, wanted = [self.channels.index(name) for name in channels], set(channels)
+        wiring = max(
+            self.wirings, key=lambda w: len(wanted & {*w.channels}) / len(wanted | {*w.channels})
+        )
+        whitener, powers, classifier = self.steps
+        steps = [
+            Whitener().centred_on(whitener.reference_[:, rows][:, :, rows], 0.0),
+            SitePowerFeatures(powers.sites, list(channels)),
+            classifier,
+        ]
+        return replace(
+            self,
+            channels=tuple(channels),
+            steps=steps,
+            quality_limits=self.quality_limits[rows],
+            rest_covariance=self.rest_covariance[np.ix_(rows, rows)],
+            gains=self.gains[rows],
+            calibration=wiring.calibration,
+            thresholds=wiring.thresholds,
+            rest_level=wiring.rest_level,
+            score=wiring.score,
+            wirings=(),
+        )
+
+    def front_end(self, source: Source) -> FrontEnd:
+        """What prepares a source's signal for this model. It leaves in hum that training had."""
+        hum_limits_uv = self.quality_limits[:, quality.HUM_LIMIT] / self.gains
+        return FrontEnd(source, self.channels, hum_limits_uv)
+
+    def head(self) -> Head:
+        limits, covariance = self.quality_limits, self.rest_covariance
+        return Head(self.channels, self.window, limits, self.gains, covariance, self.whitener)
+
+    def votes(self, windows: Array, prepared: bool = False) -> Array:
+        """The classifier's probabilities, in the order of `classes`.
+
+        Windows that a `Conditioner` has `prepared` are not re-centred again.
+        """
+        return self.votes_from(1 if prepared and self.whitener else 0, windows)
+
+    def votes_from(self, step: int, values: Array) -> Array:
+        """`votes`, given what the steps before `step` have made of the windows."""
+        return run_steps(self.steps[step:], values).take(self._columns, axis=1)
 
     def calibrate(self, votes: Array) -> Array:
         """Per window: each direction's probability given that one is meant, then that of rest."""
@@ -82,7 +168,9 @@ class Model:
             "channels": list(self.channels),
             "directions": list(self.directions),
             "learnt_rest": REST in self.classes,
-            "recentred": bool(np.any(self.gains != 1)),
+            "recentred": bool(np.any(self.gains != 1) or self.provenance.get("baseline")),
+            "follows_head": self.whitener is not None,
+            "people": len(self.provenance.get("people", [])) or 1,
             "synthetic": bool(self.provenance.get("synthetic")),
             "credit": self.provenance.get("credit"),
             "trained_on": [file["name"] for file in self.provenance.get("files", [])],

@@ -11,19 +11,26 @@ from typing import Any
 import numpy as np
 from safetensors.numpy import load, save
 
-from bci_online.decoding.model import Model
+from bci_online.classifiers import TwoPartELMClassifier
+from bci_online.decoding.model import Model, Wiring
 from bci_online.decoding.recipes import CLASSIFIERS, FEATURES, SELECTORS
+from bci_online.decoding.rest_level import RestLevel
 from bci_online.dsp.source import Source
 from bci_online.errors import UserError
-from bci_online.features.base import FeatureUnion, Standardiser
+from bci_online.features import FeatureUnion, SitePowerFeatures, Whitener
+from bci_online.features.base import Standardiser
+from bci_online.features.whitening import BANDS
 from bci_online.limits import MAX_MODEL_BYTES, MAX_MODEL_CHANNELS, MAX_WINDOW_SAMPLES
 from bci_online.names import RATE_HZ
 from bci_online.steps import Array, Step
 
 FORMAT = "bci-online-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+SINCE_FORMAT_2 = ("rest_level", "wirings")
 SUFFIX = ".bci"
 MAX_HEADER_BYTES = 4 * 2**20
+ANYONE = "anyone"
+_RECORDS = {kind.__name__: kind for kind in (RestLevel, Wiring)}
 
 
 @cache
@@ -37,10 +44,17 @@ def bundled_models() -> dict[str, Path]:
 def bundled_warning(name: str, source: Source | None = None) -> list[str]:
     """What to say when a model meets a source: nothing, unless it is bundled and may not fit."""
     synthetic = name.startswith("synthetic")
-    if name not in bundled_models() or (synthetic and source and source.synthetic):
+    if name == ANYONE or name not in bundled_models():
+        return []
+    if synthetic and source and source.synthetic:
         return []
     head = "the synthetic head" if synthetic else "PhysioNet's subject S002"
     return [f"A model fits one head, and {name} fits {head}. For anyone else, calibrate."]
+
+
+def format_version(model: Model) -> int:
+    """The oldest format that holds a model. Only one that follows the head needs format 2."""
+    return 2 if model.whitener else 1
 
 
 def save_model(model: Model, path: str | Path, overwrite: bool = False) -> None:
@@ -49,10 +63,12 @@ def save_model(model: Model, path: str | Path, overwrite: bool = False) -> None:
     if path.exists() and not overwrite:
         raise UserError(f"{path} exists. Choose another name, or pass --force to replace it.")
     arrays: dict[str, Array] = {}
-    state = {f.name: getattr(model, f.name) for f in fields(model) if f.name != "name"}
+    version = format_version(model)
+    left_out = ("name", *(SINCE_FORMAT_2 if version < 2 else ()))
+    state = {f.name: getattr(model, f.name) for f in fields(model) if f.name not in left_out}
     state |= {"rate_hz": RATE_HZ, "classes": model.classes}
     description = json.dumps(_encode(state, arrays), allow_nan=False)
-    metadata = {"format": FORMAT, "format_version": str(FORMAT_VERSION), "model": description}
+    metadata = {"format": FORMAT, "format_version": str(version), "model": description}
     metadata["sha256"] = _checksum(description, arrays)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
@@ -81,7 +97,7 @@ def load_model(name_or_path: str | Path) -> Model:
             raise ValueError("its checksum is wrong")
         state = _decode(json.loads(metadata["model"]), arrays)
         state |= {"name": path.stem, "channels": tuple(state["channels"])}
-        model = Model(**{f.name: state[f.name] for f in fields(Model)})
+        model = Model(**{f.name: state[f.name] for f in fields(Model) if f.name in state})
         _try_out(model)
     except UserError:
         raise
@@ -144,6 +160,10 @@ def _try_out(model: Model) -> None:
     shapes = (model.quality_limits, model.rest_covariance, model.gains, model.calibration)
     if [array.shape for array in shapes] != [(count, 3), (count, count), (count,), (3,)]:
         raise ValueError("its arrays do not fit its channels")
+    if model.whitener and model.whitener.reference_.shape != (len(BANDS), count, count):
+        raise ValueError("its reference does not fit its channels")
+    for wiring in model.wirings:
+        _try_out(model.narrowed(wiring.channels))
     noise = np.random.default_rng(0).normal(0, 10, (1, count, model.window))
     model.calibrate(model.votes(noise))
     model.threshold(0.1)
@@ -155,6 +175,8 @@ def _encode(value: Any, arrays: dict[str, Array]) -> Any:
         fitted = {key: item for key, item in vars(value).items() if key.endswith("_")}
         parts = {"parameters": value.get_params(deep=False), "fitted": fitted}
         return {"$step": type(value).__name__, **_encode(parts, arrays)}
+    if isinstance(value, RestLevel | Wiring):
+        return {"$record": type(value).__name__, "fields": _encode(value._asdict(), arrays)}
     if isinstance(value, np.ndarray):
         if value.dtype.kind in "UO":
             return {"$texts": value.tolist()}
@@ -177,10 +199,13 @@ def _decode(value: Any, arrays: dict[str, Array]) -> Any:
     if "$texts" in value:
         return np.array(value["$texts"])
     decoded = {key: _decode(item, arrays) for key, item in value.items()}
+    if "$record" in value:
+        return _RECORDS[value["$record"]](**decoded["fields"])
     if "$step" not in value:
         return decoded
     known = [*FEATURES.values(), *SELECTORS.values(), *CLASSIFIERS.values()]
-    kinds = {type(step).__name__: type(step) for step in (*known, FeatureUnion(), Standardiser())}
+    unlisted = FeatureUnion, Standardiser, Whitener, SitePowerFeatures, TwoPartELMClassifier
+    kinds = {kind.__name__: kind for kind in (*map(type, known), *unlisted)}
     if value["$step"] not in kinds:
         raise UserError(
             f"The model needs the step {value['$step']}, which this release lacks. "

@@ -1,16 +1,19 @@
 """The tables of feature sets, selectors and classifiers, and the recipes made from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sklearn.base import clone
 
 from bci_online import classifiers, features, selection
+from bci_online.dsp.montage import nearest
 from bci_online.errors import UserError, look_up
 from bci_online.features.base import Standardiser
 from bci_online.names import RATE_HZ
 from bci_online.steps import Step
 
 FEATURES: dict[str, features.FeatureSet] = {
+    "centred": features.CentredFeatures(),
     "spatial": features.SpatialFeatures(),
     "paper": features.PaperFeatures(),
     "lyapunov": features.PaperFeatures(wavelet=False),
@@ -45,6 +48,7 @@ CLASSIFIERS: dict[str, classifiers.Classifier] = {
     "knn": classifiers.KNNClassifier(),
     "pca": classifiers.SubspaceClassifier(),
 }
+MOTOR_SITES = ("C3", "C4", "CP3", "CP4")
 
 
 @dataclass(frozen=True)
@@ -63,28 +67,46 @@ class Recipe:
     def window(self) -> int:
         return round(self.window_s * RATE_HZ)
 
-    def steps(self) -> list[Step]:
-        """Unfitted estimators, in order. They also fit a scikit-learn `Pipeline`."""
-        parts = [
-            look_up(FEATURES, part, "feature set") if isinstance(part, str) else part
-            for part in self.features
-        ]
+    @property
+    def follows_head(self) -> bool:
+        """Whether its windows are re-centred, which its feature sets decide."""
+        return any(part.centred for part in self._parts())
+
+    def steps(self, channels: Sequence[str] = ()) -> list[Step]:
+        """Unfitted estimators, in order. They also fit a scikit-learn `Pipeline`.
+
+        Given the names of the `channels`, the default features find the motor cortex.
+        """
+        parts = self._parts()
         ranked = self.rank_channels or self.selector == "energy"
+        for part in parts:
+            if isinstance(part, features.CentredFeatures) and not (part.rows or ranked):
+                part.rows = nearest(channels, MOTOR_SITES) or None
+        classifier = look_up(CLASSIFIERS, self.classifier, "classifier")
+        if self.classifier == "elm" and len(parts) == 1 and parts[0].centred:
+            classifier = classifiers.TwoPartELMClassifier()
         steps = [
+            features.Whitener() if self.follows_head else None,
             SELECTORS["energy"] if ranked else None,
             parts[0] if len(parts) == 1 else features.FeatureUnion(parts),
             None if len(parts) == 1 and parts[0].scaled else Standardiser(),
             None if self.selector == "energy" else look_up(SELECTORS, self.selector, "selector"),
-            look_up(CLASSIFIERS, self.classifier, "classifier"),
+            classifier,
         ]
         return [clone(step) for step in steps if step is not None]
+
+    def _parts(self) -> list[features.FeatureSet]:
+        return [
+            clone(look_up(FEATURES, part, "feature set") if isinstance(part, str) else part)
+            for part in self.features
+        ]
 
 
 _PAPER_CHANNELS = ("C3", "C4", "P3", "P4")
 RECIPES = {
     recipe.name: recipe
     for recipe in (
-        Recipe("spatial", ("spatial",)),
+        Recipe("spatial", ("centred",)),
         Recipe("paper", ("paper",), window_s=4, channels=_PAPER_CHANNELS),
         Recipe("lyapunov", ("lyapunov",), window_s=4, channels=_PAPER_CHANNELS),
         Recipe("wavelet", ("wavelet",), window_s=4, channels=_PAPER_CHANNELS),

@@ -56,6 +56,43 @@ def position(label: str) -> tuple[float, float] | None:
     return (-x if number % 2 else x), y
 
 
+def nearest(labels: Sequence[str], sites: Sequence[str]) -> list[int]:
+    """For each site, the index of the nearest label not yet taken. Empty if none has a place."""
+    places = {k: place for k, label in enumerate(labels) if (place := position(label))}
+    chosen = []
+    for site in sites[: len(places)]:
+        goal = position(site) or (0.0, 0.0)
+        chosen.append(min(places, key=lambda k: math.dist(places[k], goal)))
+        del places[chosen[-1]]
+    return chosen
+
+
+def from_motor_cortex(label: str) -> float:
+    """How far a site lies from the strip between C3 and C4, in the units of `position`."""
+    x, y = position(label) or (0.0, math.inf)
+    return math.hypot(max(abs(x) - 0.4, 0.0), y)
+
+
+def over_motor_cortex(labels: Sequence[str]) -> list[str]:
+    """Those in the rows FC, C and CP, out to C5 and C6."""
+    return [label for label in labels if from_motor_cortex(label) < 0.3]
+
+
+def nearest_motor_cortex(labels: Sequence[str], most: int) -> list[str]:
+    """At most so many labels, in their own order."""
+    kept = sorted(labels, key=from_motor_cortex)[:most]
+    return [label for label in labels if label in kept]
+
+
+def mirror_order(labels: Sequence[str]) -> list[int]:
+    """For each label, the index of its twin on the other side of the head, or else its own."""
+    places = {position(label): k for k, label in enumerate(labels)}
+    return [
+        places.get((-place[0], place[1]), k) if (place := position(label)) else k
+        for k, label in enumerate(labels)
+    ]
+
+
 def numbered(count: int) -> tuple[str, ...]:
     """Stand-in labels for channels that have none."""
     return tuple(f"ch{index + 1}" for index in range(count))

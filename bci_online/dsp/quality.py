@@ -23,6 +23,10 @@ ADVICE = {
     "muscle": "muscle activity disturbs it; relax the jaw and neck",
 }
 
+# The last axis of `measure`. That of the limits has the last three.
+HARD_FAULT, LEVELS = 0, slice(1, None)
+HUM_LIMIT = 0
+
 # In microvolts: RMS at 50 or 60 Hz, the swing below 5 Hz, and RMS at 32-46 Hz over half a second.
 DEFAULT_LIMITS = np.array([20.0, 150.0, 20.0])
 STUCK_SAMPLES = 12
@@ -59,8 +63,13 @@ def default_limits(channels: int) -> Array:
 
 def learn_limits(measures: Array) -> Array:
     """Raise the default limits to what is usual for this person and amplifier, up to tenfold."""
-    usual = np.percentile(measures[..., 1:], 95, axis=0)
+    usual = np.percentile(measures[..., LEVELS], 95, axis=0)
     return np.clip(1.6 * usual, DEFAULT_LIMITS, 10 * DEFAULT_LIMITS)
+
+
+def with_hum(states: Array, hum_uv: Array, limits: Array) -> Array:
+    """States for people to see. Hum that the front end removes still means poor contact."""
+    return np.where((states == GOOD) & (hum_uv > limits[:, HUM_LIMIT]), HUM, states)
 
 
 @cache

@@ -19,6 +19,8 @@ class FeatureSet(TransformerMixin, Step):
     """
 
     scaled = False  # whether the output is fit for a classifier without standardising
+    fixed = False  # whether it learns nothing, so that a window's features serve every fold
+    centred = False  # whether it takes re-centred windows
 
     def fit(self, X: Array, y: Array | None = None, groups: Array | None = None) -> Self:
         X = _checked(X)

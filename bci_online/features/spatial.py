@@ -1,4 +1,4 @@
-"""The default features: how band power is spread over the scalp."""
+"""How band power is spread over the scalp, for a head that sits as it did in training."""
 
 from collections.abc import Sequence
 

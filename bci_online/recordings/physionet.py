@@ -22,6 +22,12 @@ def is_run(name: str) -> bool:
     return bool(re.fullmatch(r"S\d{3}R\d\d\.edf", name))
 
 
+def subject_of(name: str) -> str | None:
+    """`S002` for a file that is named as the data set's are."""
+    found = re.search(r"(S\d{3})R\d\d", name, re.I)
+    return found[1].upper() if found else None
+
+
 def run_number(name: str) -> int | None:
     found = re.search(r"S\d{3}R(\d\d)", name, re.I) or re.search(r"R(\d\d)\.", name)
     return int(found[1]) if found and 1 <= int(found[1]) <= 14 else None

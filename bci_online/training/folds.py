@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from bci_online.errors import UserError
-from bci_online.names import DIRECTIONS, RATE_HZ, REST, WORDS
+from bci_online.names import DIRECTIONS, RATE_HZ, REST, WORDS, scored_classes
 from bci_online.training.runs import Run
 
 Fold = list[Run]
@@ -22,10 +22,10 @@ def trial_counts(runs: Fold, window: int) -> Counter[str]:
 def check_trainable(runs: Fold, window: int) -> None:
     counts = trial_counts(runs, window)
     found = {trial.label for run in runs for trial in run.trials} - {REST}
-    if len(found) < 2:
+    if len(found) < 2 and not (found and any(t.label == REST for run in runs for t in run.trials)):
         have = f"one class only, {WORDS[found.pop()]}" if found else "rest only"
         raise UserError(
-            f"The trials hold {have}, and training needs two or more directions. "
+            f"The trials hold {have}, and training needs two directions, or one and rest. "
             "Add recordings, or check --labels and --directions."
         )
     if not counts.keys() - {REST}:
@@ -35,27 +35,27 @@ def check_trainable(runs: Fold, window: int) -> None:
             f"{window / RATE_HZ:g} s. A trial ends at the next marker: if it goes on, pass "
             "--trial-seconds. Otherwise record longer trials."
         )
-    if few := [
-        f"{WORDS[d]} has {counts[d]}" for d in DIRECTIONS if d in found and counts[d] < MIN_TRIALS
-    ]:
+    needed = scored_classes([name for name in DIRECTIONS if name in found])
+    if few := [f"{WORDS[name]} has {counts[name]}" for name in needed if counts[name] < MIN_TRIALS]:
         raise UserError(
-            f"Too few trials of {window / RATE_HZ:g} s or more: {', '.join(few)}. Each direction "
-            f"needs {MIN_TRIALS}, and 20 is better. Record more, or leave it out with --directions."
+            f"Too few trials of {window / RATE_HZ:g} s or more: {', '.join(few)}. Each needs "
+            f"{MIN_TRIALS}, and 20 is better. Record more, or leave a direction out with "
+            "--directions."
         )
 
 
 def make_folds(runs: Fold, window: int) -> tuple[list[Fold], bool]:
     """The folds, and whether they are whole files.
 
-    Files are grouped, in order, until a fold holds every direction. If that gives fewer than two
-    folds, each file is cut into contiguous blocks of trials instead.
+    Files are grouped, in order, until a fold holds every class that is scored. If that gives fewer
+    than two folds, each file is cut into contiguous blocks of trials instead.
     """
-    directions = trial_counts(runs, window).keys() - {REST}
+    needed = set(scored_classes(list(trial_counts(runs, window).keys() - {REST})))
     folds: list[Fold] = []
     pending: Fold = []
     for run in runs:
         pending.append(run)
-        if directions <= trial_counts(pending, window).keys():
+        if needed <= trial_counts(pending, window).keys():
             folds.append(pending)
             pending = []
     if len(folds) < 2:

@@ -53,8 +53,8 @@ def section(evaluation: Evaluation, heading: str) -> str:
             table(tables.score_rows(score)),
             '<div class="pair"><div><h3>Confusion matrix</h3>',
             _figure(
-                figures.confusion(score["directions"], np.array(score["confusion"])),
-                "Trials by cue, and by the one direction chosen for them.",
+                figures.confusion(score["classes"], np.array(score["confusion"])),
+                "Trials by cue, and by the one class chosen for them.",
             ),
             "</div><div><h3>Hits against false moves</h3>",
             _figure(figures.trade_off(evaluation), "What a higher sensitivity gains and costs."),

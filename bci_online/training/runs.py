@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_online.decoding.front_end import FrontEnd
+from bci_online.decoding.model import Model
 from bci_online.decoding.recipes import Recipe
 from bci_online.dsp import quality
 from bci_online.dsp.montage import match_channels, spelling_key, tidy
@@ -112,11 +113,16 @@ def working_channels(recording: Recording) -> tuple[list[str], list[str]]:
     return [name for name in channels if name not in dead], [note]
 
 
-def make_dataset(recordings: Sequence[Recording], cues: Cues) -> Dataset:
+def make_dataset(
+    recordings: Sequence[Recording], cues: Cues, model: Model | None = None
+) -> Dataset:
+    """To score a saved `model`, pass it: it then chooses the channels and prepares the signal."""
     if cues.trial_s is not None and not 0 < cues.trial_s <= 3600:
         raise UserError(f"--trial-seconds is {cues.trial_s:g}. Give a trial's length, such as 4.")
     dataset = Dataset([], [note for recording in recordings for note in recording.notes])
-    channels = _choose_channels(recordings, cues.channels, dataset.notes)
+    if model:
+        model = model.for_source(recordings[0].source)
+    channels = model.channels if model else _choose_channels(recordings, cues.channels, dataset.notes)
     dataset.wanted = classes = cues.classes()
     for recording in recordings:
         fingerprint = recording.fingerprint()
@@ -128,8 +134,10 @@ def make_dataset(recordings: Sequence[Recording], cues: Cues) -> Dataset:
         trials = [
             t for t in find_trials(recording, cues.labels, cues.trial_s) if t.label in classes
         ]
-        signal = whole_signal(recording, channels)
-        run = Run(recording.name, channels, signal, trials, fingerprint, recording.source.synthetic)
+        source = recording.source
+        front_end = model.front_end(source) if model else FrontEnd(source, channels)
+        signal = front_end.push(recording.data, recording.timestamps)
+        run = Run(recording.name, channels, signal, trials, fingerprint, source.synthetic)
         dataset.runs.append(run)
     return dataset
 
@@ -176,7 +184,11 @@ def _check_alike(recordings: Sequence[Recording], channels: tuple[str, ...]) -> 
 
 
 def load_dataset(
-    paths: Sequence[Path], cues: Cues, overrides: Overrides | None = None, stream: str | None = None
+    paths: Sequence[Path],
+    cues: Cues,
+    overrides: Overrides | None = None,
+    stream: str | None = None,
+    model: Model | None = None,
 ) -> Dataset:
     recordings = [read_recording(path, overrides, stream) for path in track(paths, "Reading")]
-    return make_dataset(recordings, cues)
+    return make_dataset(recordings, cues, model)

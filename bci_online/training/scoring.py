@@ -10,8 +10,8 @@ import numpy as np
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.gate import NO_MOVE
 from bci_online.decoding.model import SMALLEST_VOTE, Model
-from bci_online.dsp import quality
-from bci_online.names import DIRECTIONS, HOP_S, RATE_HZ, REST
+from bci_online.dsp.montage import match_channels
+from bci_online.names import DIRECTIONS, HOP_S, RATE_HZ, REST, scored_classes
 from bci_online.steps import Array
 from bci_online.training import statistics
 from bci_online.training.calibrating import UNSCORED, truth_at
@@ -23,7 +23,7 @@ CLASSES = (*DIRECTIONS, REST)
 
 @dataclass(frozen=True)
 class Answer:
-    """A trial's class, and each direction's mean log vote over the trial's windows."""
+    """A trial's class, and each class's mean log probability over the trial's windows."""
 
     label: str
     scores: dict[str, float]
@@ -49,7 +49,18 @@ class RunScore:
 def score_run(
     model: Model, run: Run, sensitivity: float, directions: Sequence[str] = DIRECTIONS
 ) -> RunScore:
-    decisions = Decoder(model, sensitivity=sensitivity).push(run.signal)
+    decoder = Decoder(model, run.channels, sensitivity=sensitivity)
+    rows = match_channels(decoder.model.channels, run.channels, run.name)
+    decisions, answers, at = [], [], 0
+    for trial in run.trials:
+        starts = run.starts(trial, model.window)
+        if starts and trial.label in scored_classes(directions):
+            decisions += decoder.push(run.signal[:, at : max(trial.stop, at)])
+            at = max(trial.stop, at)
+            windows = run.windows(starts, model.window)[:, rows]
+            scores = _scores(decoder, windows, len(directions) == 1)
+            answers.append(Answer(trial.label, scores, (run.fingerprint, trial.start)))
+    decisions += decoder.push(run.signal[:, at:])
     decisions = [decision for decision in decisions if decision.reason != "warming_up"]
     ends = np.array([decision.sample for decision in decisions], int)
     moves = [NO_MOVE if d.command == "STOP" else CLASSES.index(d.command) for d in decisions]
@@ -59,22 +70,19 @@ def score_run(
             row[:] = [*decision.probabilities.values(), decision.rest_probability]
     truth = truth_at(run, ends, model.window, CLASSES)
     truth[~np.isin(truth, [CLASSES.index(name) for name in (*directions, REST)])] = UNSCORED
-    answers = _answers(model, run, directions)
-    return RunScore(run, model, answers, ends, truth, np.array(moves, int), probabilities)
+    return RunScore(run, decoder.model, answers, ends, truth, np.array(moves, int), probabilities)
 
 
-def _answers(model: Model, run: Run, directions: Sequence[str]) -> list[Answer]:
+def _scores(decoder: Decoder, windows: Array, against_rest: bool) -> dict[str, float]:
     """Blinks excuse no trial. One with no signal at all gets a blind guess."""
-    answers = []
-    for trial in run.trials:
-        if trial.label in directions and (starts := run.starts(trial, model.window)):
-            windows = run.windows(starts, model.window) * model.gains[:, None]
-            windows = windows[~quality.measure(windows)[..., 0].any(axis=1)]
-            votes = model.votes(windows) if len(windows) else np.ones((1, len(model.classes)))
-            logs = np.log(np.nan_to_num(votes, nan=1.0) + SMALLEST_VOTE).mean(axis=0).tolist()
-            scores = dict(zip(model.directions, logs, strict=False))
-            answers.append(Answer(trial.label, scores, (run.fingerprint, trial.start)))
-    return answers
+    rows = decoder.classify(windows)
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    if not len(rows):
+        rows = np.full((1, rows.shape[1]), 0.5)
+    if against_rest:  # any imagery counts, whichever way it would move
+        rows[:, :-1] = 1 - rows[:, -1:]
+    logs = np.log(rows + SMALLEST_VOTE**2).mean(axis=0).tolist()
+    return dict(zip((*decoder.model.directions, REST), logs, strict=True))
 
 
 @dataclass
@@ -84,6 +92,10 @@ class Evaluation:
     notes: list[str]
     folds: list[list[RunScore]] = field(default_factory=list)
     held_out: bool = True
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return scored_classes(self.directions)
 
     @property
     def runs(self) -> list[RunScore]:
@@ -96,7 +108,7 @@ class Evaluation:
     def outcomes(self) -> dict[tuple[int, str, int], bool]:
         """Whether each trial was right."""
         return {
-            (k, *answer.trial): answer.choice(self.directions) == answer.label
+            (k, *answer.trial): answer.choice(self.classes) == answer.label
             for k, fold in enumerate(self.folds)
             for score in fold
             for answer in score.answers
@@ -104,19 +116,18 @@ class Evaluation:
 
     def summary(self) -> dict[str, Any]:
         """Everything that `evaluate --json` prints."""
-        names = self.directions
-        confusion = np.zeros((len(names), len(names)), int)
-        for answer in self.answers:
-            confusion[names.index(answer.label), names.index(answer.choice(names))] += 1
-        trials, right = int(confusion.sum()), int(confusion.trace())
+        names = self.classes
+        confusion = _confusion(self.answers, names)
+        accuracy, worth = statistics.accuracy(confusion, balanced=REST in names)
         result = {
-            "accuracy": right / trials,
-            "confidence_interval": statistics.interval(right, trials),
-            "trials": trials,
+            "accuracy": accuracy,
+            "confidence_interval": statistics.interval(round(accuracy * worth), worth),
+            "trials": int(confusion.sum()),
             "chance": 1 / len(names),
             "chance_limit": _chance_limit(self.runs, names),
             "kappa": statistics.kappa(confusion),
-            "directions": list(names),
+            "directions": list(self.directions),
+            "classes": list(names),
             "confusion": confusion.tolist(),
             "folds": len(self.folds),
             "fold_results": [self._fold_result(fold) for fold in self.folds],
@@ -130,9 +141,12 @@ class Evaluation:
         return result | {"verdict": verdict(result)}
 
     def _fold_result(self, fold: list[RunScore]) -> dict[str, Any]:
-        hits = [a.choice(self.directions) == a.label for score in fold for a in score.answers]
+        answers = [answer for score in fold for answer in score.answers]
+        confusion, accuracy = _confusion(answers, self.classes), None
+        if answers:
+            accuracy, _ = statistics.accuracy(confusion, balanced=REST in self.classes)
         files = [score.run.name for score in fold]
-        return {"files": files, "trials": len(hits), "accuracy": _mean(np.array(hits))}
+        return {"files": files, "trials": len(answers), "accuracy": accuracy}
 
     def _subsets(self) -> list[dict[str, Any]]:
         """The best pair and triple. The bar is raised for having picked the best of several."""
@@ -162,7 +176,7 @@ class Evaluation:
         delays, picks = zip(*map(self._per_trial, self.runs), strict=True)
         delays_s, hits = np.concatenate(delays), np.concatenate(picks)
         minutes = sum(score.run.signal.shape[1] for score in self.runs) / RATE_HZ / 60
-        bits = len(hits) * statistics.bits_per_choice(_mean(hits) or 0, len(self.directions))
+        bits = len(hits) * statistics.bits_per_choice(_mean(hits) or 0, len(self.classes))
         rest_minutes = resting.sum() * HOP_S / 60
         return {
             "sensitivity": self.sensitivity,
@@ -187,7 +201,21 @@ class Evaluation:
                 delays += [float(end - trial.start) / RATE_HZ for end in starts[:1]]
                 made = score.moves[during & (score.truth == wanted) & (score.moves != NO_MOVE)]
                 hits += [bool(np.bincount(made).argmax() == wanted)] if len(made) else []
+        if REST in self.classes:  # a switch answers every trial, by moving in it or not
+            hits = []
+            for trial in score.run.trials:
+                during = (score.ends > trial.start) & (score.ends <= trial.stop)
+                moved = score.moves[during & (score.truth != UNSCORED)] != NO_MOVE
+                hits += [bool(moved.any()) != (trial.label == REST)] if len(moved) else []
         return delays, hits
+
+
+def _confusion(answers: Sequence[Answer], names: Sequence[str]) -> Array:
+    confusion = np.zeros((len(names), len(names)), int)
+    for answer in answers:
+        if answer.label in names:
+            confusion[names.index(answer.label), names.index(answer.choice(names))] += 1
+    return confusion
 
 
 def _chance_limit(
@@ -198,15 +226,16 @@ def _chance_limit(
     That is by guessing, by always naming the commonest class, or by recognising the file: where
     files hold different classes, choices that are shuffled within each file beat guessing.
     """
-    files: dict[str, Array] = {}
+    files: dict[str, list[Answer]] = {}
     for score in runs:
-        counts = files.setdefault(score.run.fingerprint, np.zeros((2, len(names))))
-        for answer in score.answers:
-            if answer.label in names:
-                counts[(0, 1), (names.index(answer.label), names.index(answer.choice(names)))] += 1
-    cues = np.sum([counts[0] for counts in files.values()], axis=0)
-    shuffled = sum(c[0] @ c[1] / c[0].sum() for c in files.values() if c.any())
-    return statistics.chance_limit(int(cues.sum()), max(shuffled, cues.max()) / cues.sum(), alpha)
+        files.setdefault(score.run.fingerprint, []).extend(score.answers)
+    tables = [_confusion(answers, names) for answers in files.values()]
+    shuffled = sum(np.outer(t.sum(axis=1), t.sum(axis=0)) / t.sum() for t in tables if t.any())
+    cues = np.sum(tables, axis=(0, 2))
+    commonest = np.outer(cues, np.arange(len(names)) == cues.argmax())
+    unskilled = [statistics.accuracy(table, REST in names) for table in (shuffled, commonest)]
+    accuracy, worth = max(unskilled)
+    return statistics.chance_limit(worth, accuracy, alpha)
 
 
 def _mean(values: Array) -> float | None:

@@ -8,6 +8,18 @@ from bci_online.steps import Array
 ALPHA = 0.05
 
 
+def accuracy(confusion: Array, balanced: bool) -> tuple[float, int]:
+    """The share of right trials, and the number of trials that it is worth.
+
+    `balanced` gives each class the same weight. Unequal classes are then worth fewer trials.
+    """
+    cues = confusion.sum(axis=1)
+    if not balanced:
+        return float(confusion.trace() / cues.sum()), round(cues.sum())
+    recalls, cues = np.diag(confusion)[cues > 0] / cues[cues > 0], cues[cues > 0]
+    return float(recalls.mean()), round(len(cues) ** 2 / np.sum(1 / cues))
+
+
 def interval(right: int, trials: int) -> list[float]:
     """Wilson's 95 % confidence interval of an accuracy."""
     low, high = binomtest(right, trials).proportion_ci(1 - ALPHA, "wilson")

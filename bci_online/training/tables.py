@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bci_online.names import WORDS
+from bci_online.names import REST, WORDS
 from bci_online.training.batch import Result
 from bci_online.training.statistics import interval
-from bci_online.training.verdict import percent
+from bci_online.training.verdict import classes_of, percent
 
 Rows = list[list[str]]
 
@@ -24,9 +24,10 @@ def _exact(share: float) -> str:
 def score_rows(score: dict[str, Any]) -> Rows:
     live, (low, high) = score["streaming"], score["confidence_interval"]
     folds = ", ".join(percent(fold["accuracy"]) for fold in score["fold_results"])
+    measure = "Accuracy against rest, balanced" if REST in classes_of(score) else "Accuracy"
     return [
         ["Measure", "Value"],
-        ["Accuracy", f"{_exact(score['accuracy'])} of {score['trials']} trials"],
+        [measure, f"{_exact(score['accuracy'])} of {score['trials']} trials"],
         ["95 % interval", f"{_exact(low)} to {_exact(high)}"],
         [
             "Chance",
@@ -46,7 +47,7 @@ def score_rows(score: dict[str, Any]) -> Rows:
 
 
 def confusion_rows(score: dict[str, Any]) -> Rows:
-    words = [WORDS[name] for name in score["directions"]]
+    words = [WORDS[name] for name in classes_of(score)]
     rows = zip(words, score["confusion"], strict=True)
     return [["Cue \\ decoded", *words], *([word, *map(str, row)] for word, row in rows)]
 

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from bci_online import __version__
 from bci_online.decoding.model import Model
 from bci_online.decoding.recipes import Recipe
@@ -11,7 +9,7 @@ from bci_online.errors import UserError, listing
 from bci_online.names import REST, SENSITIVITY
 from bci_online.progress import track
 from bci_online.recordings import physionet
-from bci_online.training.calibrating import calibrated, held_out_votes
+from bci_online.training.calibrating import held_out, with_gate
 from bci_online.training.fitting import fit_steps
 from bci_online.training.folds import (
     Fold,
@@ -42,7 +40,8 @@ class Trainer:
         evaluation = Evaluation(self.dataset.directions, sensitivity, list(self.dataset.notes))
         for fold in track(self.folds, SCORING):
             model = self._model([other for other in self.folds if other is not fold])
-            evaluation.folds.append([score_run(model, run, sensitivity) for run in fold])
+            scores = [score_run(model, run, sensitivity, evaluation.directions) for run in fold]
+            evaluation.folds.append(scores)
         if not self.whole_files:
             evaluation.notes.append(
                 "Blocks of trials were held out, as there are too few files to hold out whole "
@@ -69,20 +68,19 @@ class Trainer:
             folds = blocks(folds[0], MAX_INNER_FOLDS)
         elif len(folds) > MAX_INNER_FOLDS + 1:
             folds = [joined(folds[k::MAX_INNER_FOLDS]) for k in range(MAX_INNER_FOLDS)]
-        held_out = []
+        unseen = []
         for fold in track(folds, "Setting the gate"):
             others = joined(folds, without=fold)
             if set(model.classes) <= trial_counts(others, model.window).keys():
                 inner = self._steps(others)
                 if inner.classes == model.classes:
-                    held_out += [held_out_votes(inner, run) for run in fold]
-        if not held_out:
+                    unseen += [held_out(inner, run) for run in fold]
+        if not unseen:
             raise UserError(
                 "Too few trials to set the gate: each class must occur in several parts of the "
                 f"recordings. Record more trials, with the directions and {REST} mixed."
             )
-        votes, truth = (np.concatenate(parts) for parts in zip(*held_out, strict=True))
-        return calibrated(model, votes, truth)
+        return with_gate(model, unseen)
 
     def _steps(self, runs: Fold) -> Model:
         """Outer and inner folds often ask for the same runs."""
@@ -95,11 +93,26 @@ class Trainer:
 def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIVITY) -> Evaluation:
     """Score a saved model. Each file counts as a fold."""
     directions = tuple(name for name in model.directions if name in dataset.wanted)
-    if len(directions) < 2:
-        raise UserError(f"--directions must keep two or more of {', '.join(model.directions)}.")
+    found = tuple(name for name in directions if name in dataset.directions)
+    rests = REST in model.classes and REST in trial_counts(dataset.runs, model.window)
+    if len(found) == 1 and rests:
+        directions = found
+    elif len(directions) < 2 and (found or not directions):
+        raise UserError(
+            f"Nothing can be scored: that takes two of the model's directions "
+            f"({', '.join(model.directions)}), or one of them and rest. Check --directions and "
+            "--labels."
+        )
     evaluation = Evaluation(directions, sensitivity, list(dataset.notes))
     seen = {file["fingerprint"] for file in model.provenance.get("files", [])}
-    if trained := [run.name for run in dataset.runs if run.fingerprint in seen]:
+    people = model.provenance.get("people", [])
+    if known := {physionet.subject_of(run.name) for run in dataset.runs} & set(people):
+        evaluation.held_out = False
+        evaluation.notes.append(
+            f"The model has learnt from {listing(sorted(map(str, known)))}, so this score is too "
+            "high. Evaluate it on people that it has not seen."
+        )
+    elif trained := [run.name for run in dataset.runs if run.fingerprint in seen]:
         evaluation.held_out = False
         evaluation.notes.append(
             f"The model was trained on {', '.join(trained)}, so this score is too high. "
@@ -111,7 +124,7 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
         )
     for run in track(dataset.runs, "Scoring"):
         evaluation.folds.append([score_run(model, run, sensitivity, directions)])
-    if not evaluation.answers:
+    if not any(answer.label != REST for answer in evaluation.answers):
         raise UserError(
             f"The files hold no trial of {', '.join(directions)} that lasts "
             f"{model.recipe['window_s']:g} s; they hold {listing(dataset.directions)}. "

@@ -2,14 +2,20 @@
 
 from typing import Any
 
-from bci_online.names import WORDS
+from bci_online.names import REST, WORDS, scored_classes
 
 USABLE = 0.7  # the accuracy that is commonly asked of a BCI for control
 FEW_TRIALS = 30
+CLEAR_MARGIN = 0.1  # by which the whole interval must lie above chance, to be well above it
 
 
 def percent(share: float | None) -> str:
     return "n/a" if share is None else f"{100 * share:.0f} %"
+
+
+def classes_of(score: dict[str, Any]) -> tuple[str, ...]:
+    """The order of a score's confusion matrix."""
+    return scored_classes(score["directions"])
 
 
 def _spoken(directions: list[str]) -> str:
@@ -21,9 +27,11 @@ def verdict(score: dict[str, Any]) -> list[str]:
     """A few sentences about `Evaluation.summary`."""
     low, high = score["confidence_interval"]
     lines = ["This is synthetic data: its score says nothing about real EEG."] * score["synthetic"]
+    against_rest = f", {_spoken(list(classes_of(score)))} counting equally"
     lines.append(
         f"{percent(score['accuracy'])} of {score['trials']} "
-        f"{'held-out ' * score['held_out']}trials were right (95 % interval {100 * low:.0f} to "
+        f"{'held-out ' * score['held_out']}trials were right"
+        f"{against_rest * (REST in classes_of(score))} (95 % interval {100 * low:.0f} to "
         f"{percent(high)}). Guessing gives {percent(score['chance'])}; to count, the score must be "
         f"over {percent(score['chance_limit'])}."
     )
@@ -31,14 +39,16 @@ def verdict(score: dict[str, Any]) -> list[str]:
         lines[-1] += " The bar is that high as recognising a run, or one common class, scores too."
     if not score["held_out"]:
         return [*lines, "The model was trained on some of these trials, so this says little."]
-    return [*lines, *_control(score), *_live(score["streaming"])]
+    return [*lines, *_control(score), *_live(score["streaming"], len(score["directions"]))]
 
 
 def _control(score: dict[str, Any]) -> list[str]:
-    tested = [d for d, row in zip(score["directions"], score["confusion"], strict=True) if any(row)]
+    tested = [d for d, row in zip(classes_of(score), score["confusion"], strict=True) if any(row)]
     usable = [s for s in score["subsets"] if s["accuracy"] > max(s["chance_limit"], USABLE - 1e-9)]
     if score["better_than_chance"] and score["accuracy"] >= USABLE:
-        return [f"That is well above chance: {_spoken(tested)} can be told apart."]
+        if score["confidence_interval"][0] >= score["chance"] + CLEAR_MARGIN:
+            return [f"That is well above chance: {_spoken(tested)} can be told apart."]
+        return ["That is better than chance, but the trials are too few to say by how much."]
     if score["better_than_chance"]:
         lines = ["That is better than chance, but steering will often go wrong."]
     elif usable:
@@ -65,13 +75,33 @@ def _control(score: dict[str, Any]) -> list[str]:
     return lines
 
 
-def _live(live: dict[str, Any]) -> list[str]:
-    rest = live["rest_moves"]
-    lines = [
-        f"While imagining, it moved the right way {percent(live['right_moves'])} of the time, and "
-        f"a wrong way {percent(live['wrong_moves'])}."
-        + ("" if rest is None else f" At rest it moved {percent(rest)} of the time.")
-    ]
+def _live(live: dict[str, Any], directions: int) -> list[str]:
+    right, wrong, rest = (live[f"{kind}_moves"] for kind in ("right", "wrong", "rest"))
+    line = f"While imagining, it moved {percent(right)} of the time."
+    if directions > 1 or wrong:
+        line = (
+            f"While imagining, it moved the right way {percent(right)} of the time, and "
+            f"a wrong way {percent(wrong)}."
+        )
+    lines = [line + ("" if rest is None else f" At rest it moved {percent(rest)} of the time.")]
     if rest is not None and rest > live["sensitivity"] + 0.15:
-        lines.append("That is far more than the sensitivity allows. On a new day, use a baseline.")
+        lines.append("That is far more than the sensitivity allows. Lower it, or calibrate again.")
+    if right is not None and right + wrong < 0.02 < live["sensitivity"]:
+        lines.append("It will hardly ever move. Raise the sensitivity, or record more trials.")
     return lines
+
+
+def pooled_verdict(score: dict[str, Any]) -> list[str]:
+    """What to expect of a model of many people, from its score on those whom it had not seen."""
+    each, live = list(score["people"].values()), score["streaming"]
+    return [
+        f"It was learnt from {len(each)} other people, so expect a first taste and not control.",
+        f"On people whom it had not seen, it told {_spoken(score['directions'])} apart in "
+        f"{percent(score['accuracy'])} of trials, from {100 * min(each):.0f} to "
+        f"{percent(max(each))} by person; guessing gives {percent(score['chance'])}. "
+        f"{sum(accuracy >= USABLE for accuracy in each)} of the {len(each)} reached "
+        f"{percent(USABLE)}.",
+        f"While they imagined, it moved the right way {percent(live['right_moves'])} of the time, "
+        f"and a wrong way {percent(live['wrong_moves'])}. At rest it moved "
+        f"{percent(live['rest_moves'])} of the time.",
+    ]

@@ -1,0 +1,45 @@
+"""Deciding which electrodes to go on without, and when to take them back."""
+
+import numpy as np
+
+from bci_online.dsp import quality
+from bci_online.steps import Array
+
+MOST_LEFT_OUT = 0.25  # of the channels
+NOISY_S = 6.0  # a blink or a clenched jaw is over sooner, and is no fault of an electrode
+RECOVERED_S = 2.0
+
+
+class ElectrodeWatch:
+    """A dead channel is left out after one window's length, and a noisy one after `NOISY_S`."""
+
+    def __init__(self, channels: int, window_s: float) -> None:
+        self.faults = np.zeros(channels, int)  # why each is left out, as a state of `quality`
+        self._window_s = window_s
+        self._faulty_s, self._good_s = np.zeros(channels), np.zeros(channels)
+
+    @property
+    def left_out(self) -> Array:
+        return self.faults != quality.GOOD
+
+    def too_many(self, states: Array) -> bool:
+        """Whether the faulty channels, with those left out, are more than can be done without."""
+        return bool(np.mean(self.left_out | (states != quality.GOOD)) > MOST_LEFT_OUT)
+
+    def update(self, states: Array, seconds: float) -> bool:
+        """Take the states of a window `seconds` after the last. True if the choice has changed."""
+        before, faulty = self.left_out, states != quality.GOOD
+        if states[0] == quality.GAP or not (faulty.any() or self._faulty_s.any() or before.any()):
+            return False
+        self._good_s = np.where(faulty, 0.0, self._good_s + seconds)
+        # Good stretches count against the faulty ones, so that a loose electrode adds up.
+        self._faulty_s = np.maximum(self._faulty_s + np.where(faulty, seconds, -2 * seconds), 0)
+        recovered = self._good_s >= RECOVERED_S
+        self.faults[recovered], self._faulty_s[recovered] = quality.GOOD, 0.0
+
+        dead = faulty & (states < quality.HUM)
+        patience_s = np.where(dead, self._window_s, self._window_s + NOISY_S)
+        lasting = faulty & (self._faulty_s > patience_s)
+        if not self.too_many(np.where(lasting | dead, states, quality.GOOD)):
+            self.faults = np.where(lasting, states, self.faults)
+        return bool((self.left_out != before).any())

@@ -1,0 +1,79 @@
+"""Following the head: the reference that windows are re-centred on moves with the signal."""
+
+import numpy as np
+
+from bci_online.features.whitening import Reference, Whitener, distance
+from bci_online.steps import Array
+
+MEMORY_S = 90.0
+STORED_WEIGHT_S = 20.0  # the model's own reference counts as this much signal
+FIRST_S = 4.0  # of signal that a new reference needs before anything may move
+SETTLED_S = 20.0
+STRANGE_S = 2.5  # of windows unlike the reference, after which it is given up
+
+
+class RunningReference:
+    """A mean of the clean windows so far, which comes to forget the older ones. It needs no labels.
+
+    It starts from the model's reference, on trial. If the first windows are unlike that, this is
+    another day or another head, and it starts from those windows instead. A gap, or a change of
+    electrodes, puts it on trial again.
+    """
+
+    def __init__(self, whitener: Whitener) -> None:
+        self._usual_distance = whitener.usual_distance_
+        self.current = Reference(whitener.reference_)
+        self.weight_s = STORED_WEIGHT_S
+        self.last_distance = 0.0
+        self._followed_s = 0.0
+        self._on_trial = True
+        self._newcomers: list[Array] = []  # the covariances that a new reference would start from
+        self._starting = not self._usual_distance
+
+    @property
+    def trusted(self) -> bool:
+        """Whether it is good enough to move by."""
+        return not (self._on_trial or self._starting)
+
+    @property
+    def settling(self) -> bool:
+        return self._starting or self._followed_s < SETTLED_S
+
+    def share(self, seconds: float) -> float:
+        """The weight that so much new signal has in the mean; all of it, at a new start."""
+        return 1.0 if self._starting else seconds / self.weight_s
+
+    def doubt(self) -> None:
+        """The signal to come may be of another head, or of other electrodes."""
+        self._on_trial = True
+
+    def feed(self, covariances: Array, seconds: float) -> None:
+        """Take the band covariances of a clean window that stands for `seconds` of signal."""
+        self._followed_s += seconds
+        if not self._starting:
+            offset = self.current.offset(covariances)
+            self.last_distance = float(distance(offset))
+            if not (self._on_trial and self._is_strange()):
+                self._on_trial, self._newcomers = False, []
+                self.weight_s = min(self.weight_s + seconds, MEMORY_S)
+                self.current = self.current.moved(offset * seconds / self.weight_s)
+                self._note_usual()
+                return
+        self._newcomers.append(covariances)
+        gathered_s = seconds * len(self._newcomers)
+        if self._starting or gathered_s >= STRANGE_S:
+            self.current = Reference.centre_of(np.array(self._newcomers))
+            self.weight_s = self._followed_s = gathered_s
+            self._starting = gathered_s < FIRST_S
+            if not self._starting:
+                self._on_trial, self._newcomers, self._usual_distance = False, [], 0.0
+
+    def _is_strange(self) -> bool:
+        # A young reference is unlike every window, and soon gives way to them in any case.
+        judged = self.weight_s >= STORED_WEIGHT_S and self._usual_distance > 0
+        return judged and self.last_distance > self._usual_distance
+
+    def _note_usual(self) -> None:
+        """After a new start, learn what is usual from this head: near the top of its distances."""
+        if self.weight_s < STORED_WEIGHT_S and self._followed_s > STORED_WEIGHT_S / 2:
+            self._usual_distance = max(self._usual_distance, 1.1 * self.last_distance)

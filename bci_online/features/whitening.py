@@ -1,0 +1,137 @@
+"""Re-centring: whitening each band by the covariance that is usual for a head.
+
+After it, different days and different heads look alike (Zanini, Congedo, Jutten, Said and
+Berthoumieu, 2018), and what is left is how a window differs from the usual.
+"""
+
+from functools import cache
+from typing import NamedTuple, Self
+
+import numpy as np
+from sklearn.base import TransformerMixin
+
+from bci_online.dsp.covariance import matrix_function
+from bci_online.dsp.filters import detrend, taper
+from bci_online.names import RATE_HZ
+from bci_online.steps import Array, Step
+
+
+class Band(NamedTuple):
+    low_hz: float
+    high_hz: float
+    rms_uv: float  # of each channel after whitening, so that it still looks like EEG
+
+
+# Nothing below 4 Hz is kept: that is where eye movements lie.
+BANDS = (Band(4, 8, 5.0), Band(8, 16, 6.0), Band(16, 32, 4.0))
+MU_AND_BETA = slice(1, None)
+SHRINKAGE = 0.1  # of a whitened covariance, towards the identity
+SMALLEST_SHARE = 1e-5  # of a reference's mean eigenvalue; a common average leaves one at zero
+USUAL_PERCENTILE, USUAL_MARGIN = 95, 1.15
+
+
+@cache
+def _bins(samples: int) -> tuple[tuple[slice, float], ...]:
+    """Each band's place among a real FFT's values seen as reals, and what makes it a unit."""
+    result = []
+    for band in BANDS:
+        low, high = (int(np.ceil(hz * samples / RATE_HZ)) for hz in (band.low_hz, band.high_hz))
+        result.append((slice(2 * low, 2 * high), np.sqrt(2) / (samples * band.rms_uv)))
+    return tuple(result)
+
+
+def tapered_spectrum(windows: Array) -> Array:
+    """`(..., samples)` to the real and imaginary parts of its FFT, in turn."""
+    return np.fft.rfft(detrend(windows) * taper(windows.shape[-1])).view(float)
+
+
+def band_covariances(spectrum: Array, samples: int, bands: slice = slice(None)) -> Array:
+    """`(..., channels, values) -> (..., bands, channels, channels)`, in units of `rms_uv`."""
+    parts = [spectrum[..., place] * unit for place, unit in _bins(samples)[bands]]
+    return np.stack([part @ part.swapaxes(-1, -2) for part in parts], axis=-3)
+
+
+def shrunk(whitened: Array) -> Array:
+    return (1 - SHRINKAGE) * whitened + SHRINKAGE * np.eye(whitened.shape[-1])
+
+
+class Reference:
+    """A head's usual covariance in each band, `(bands, channels, channels)`."""
+
+    def __init__(self, matrices: Array) -> None:
+        values, vectors = np.linalg.eigh(matrices)
+        floor = SMALLEST_SHARE * values.mean(axis=-1, keepdims=True) + 1e-30
+        roots = np.sqrt(np.maximum(values, floor))[:, None, :]
+        self._root = (vectors * roots) @ vectors.swapaxes(1, 2)
+        self._whiteners = (vectors / roots) @ vectors.swapaxes(1, 2)
+        self.matrices = self._root @ self._root
+
+    @classmethod
+    def centre_of(cls, covariances: Array) -> "Reference":
+        """The geometric mean of `(windows, bands, channels, channels)`: their offsets cancel."""
+        reference = cls(covariances.mean(axis=0))
+        for _ in range(4):
+            reference = reference.moved(reference.offset(covariances).mean(axis=0))
+        return reference
+
+    def covariance(self) -> Array:
+        """Over the bands that imagery changes, in square microvolts."""
+        bands = zip(BANDS[MU_AND_BETA], self.matrices[MU_AND_BETA], strict=True)
+        return np.sum([band.rms_uv**2 * matrix for band, matrix in bands], axis=0)
+
+    def offset(self, covariances: Array) -> Array:
+        """The way from here to each covariance, in the tangent space."""
+        return matrix_function(shrunk(self._whiteners @ covariances @ self._whiteners), np.log)
+
+    def moved(self, offset: Array) -> "Reference":
+        """The reference that lies an offset away, along the geodesic."""
+        return Reference(self._root @ matrix_function(offset, np.exp) @ self._root)
+
+    def whiten(self, spectrum: Array, samples: int) -> Array:
+        """From `tapered_spectrum` to re-centred windows, `(..., channels, samples)`."""
+        whitened = np.zeros_like(spectrum)
+        for (place, _), whitener in zip(_bins(samples), self._whiteners, strict=True):
+            whitened[..., place] = whitener @ spectrum[..., place]
+        return np.fft.irfft(whitened.view(complex), samples)
+
+
+def distance(offsets: Array) -> Array:
+    """The size of each `Reference.offset` in the bands that imagery changes."""
+    return np.sqrt((offsets[..., MU_AND_BETA, :, :] ** 2).sum(axis=-1).mean(axis=(-1, -2)))
+
+
+def usual_limit(distances: Array) -> float:
+    """The distance that the windows of one sitting rarely exceed."""
+    return USUAL_MARGIN * float(np.percentile(distances, USUAL_PERCENTILE))
+
+
+class Whitener(TransformerMixin, Step):
+    """Re-centres `(windows, channels, samples)` on a fixed reference, and keeps 4 to 32 Hz.
+
+    As a model's first step it is only where the decoder starts from: live, the reference follows
+    the head.
+
+    Attributes
+    ----------
+    reference_ : array of (bands, channels, channels)
+        The geometric mean of the training windows' covariances.
+    usual_distance_ : float
+        How far from it a window of the same sitting may lie. Zero for a model of many people,
+        whose reference is nobody's.
+    """
+
+    def fit(self, X: Array, y: Array | None = None, groups: Array | None = None) -> Self:
+        covariances = band_covariances(tapered_spectrum(X), X.shape[-1])
+        reference = Reference.centre_of(covariances)
+        limit = usual_limit(distance(reference.offset(covariances)))
+        return self.centred_on(reference.matrices, limit)
+
+    def centred_on(self, reference: Array, usual_distance: float) -> Self:
+        """Take a reference that was found elsewhere."""
+        self.reference_, self.usual_distance_ = reference, usual_distance
+        return self
+
+    def apply(self, X: Array) -> Array:
+        return Reference(self.reference_).whiten(tapered_spectrum(X), X.shape[-1])
+
+    transform = apply
