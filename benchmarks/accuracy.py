@@ -1,108 +1,119 @@
-"""The default recipe against pyRiemann on the same folds; its ablation, gate and baseline."""
+"""The default recipe on all twenty people, against pyRiemann on the same folds."""
 
-from dataclasses import replace
+import time
+from dataclasses import dataclass, replace
+from typing import Any
 
-import joblib
 import mne
 import numpy as np
-from common import accuracies, evaluate, imagery, run_file, subjects, table, with_mean
+from common import GROUPS, Person, for_each, people, percent, table
 from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import LeaveOneGroupOut, cross_val_score
+from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 from sklearn.pipeline import make_pipeline
 
-from bci_online.decoding.baseline import recentre
 from bci_online.decoding.recipes import make_recipe
-from bci_online.features import SpatialFeatures
-from bci_online.names import REST
-from bci_online.recordings import read_recording
-from bci_online.training.runs import whole_signal
+from bci_online.features import CentredFeatures
+from bci_online.names import RATE_HZ, scored_classes
+from bci_online.training.runs import SKIP
 from bci_online.training.scoring import Evaluation, score_run
 from bci_online.training.trainer import Trainer
 
+DEFAULT, PEER = "The default", "pyRiemann"
+OTHERS = {
+    "With the tree SVM": make_recipe(classifier="svm-tree"),
+    "Without the Lyapunov and wavelet features": replace(
+        make_recipe(), features=(CentredFeatures(weights=(0, 1)),)
+    ),
+    "With those alone": replace(make_recipe(), features=(CentredFeatures(weights=(1, 0)),)),
+    "Fixed, with `--features spatial`": make_recipe(features="spatial"),
+}
+SENSITIVITIES = (0.05, 0.1, 0.2)
+MOVES = ("right_moves", "wrong_moves", "rest_moves")
 
-def peer(subject: str, skip: int) -> float:
+
+@dataclass(frozen=True)
+class Study:
+    person: Person
+    accuracies: dict[str, float]  # by method
+    scores: dict[float, dict[str, Any]]  # the default's, by sensitivity
+    training_s: float
+
+
+def peer(trainer: Trainer) -> float:
     """8-30 Hz, OAS covariance, tangent space and logistic regression, on one window per trial."""
-    X, y, folds = [], [], []
-    for k, run in enumerate(imagery(subject).runs):
-        signal = mne.filter.filter_data(run.signal, 128, 8, 30, verbose="error")
-        for trial in run.trials:
-            if trial.label != REST:
-                X.append(signal[:, trial.start + skip : trial.start + 512])
-                y.append(trial.label)
-                folds.append(k // 2)
-    steps = make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression())
-    return cross_val_score(steps, np.array(X), y, groups=folds, cv=LeaveOneGroupOut()).mean()
+    X, labels, folds = [], [], []
+    classes = scored_classes(trainer.dataset.directions)
+    for k, fold in enumerate(trainer.folds):
+        for run in fold:
+            signal = mne.filter.filter_data(run.signal, RATE_HZ, 8, 30, verbose="error")
+            for trial in run.trials:
+                window = signal[:, trial.start + SKIP : trial.start + 4 * RATE_HZ]
+                if trial.label in classes and window.shape[1] == 4 * RATE_HZ - SKIP:
+                    X.append(window)
+                    labels.append(trial.label)
+                    folds.append(k)
+    steps, y = (
+        make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression()),
+        np.array(labels),
+    )
+    right = cross_val_predict(steps, np.array(X), y, groups=folds, cv=LeaveOneGroupOut()) == y
+    balanced = len(trainer.dataset.directions) == 1
+    return float(np.mean([right[y == name].mean() for name in classes] if balanced else right))
 
 
-def held_out_studies(subject: str) -> dict[str, dict]:
-    """Other sensitivities, and a new day: each channel's gain is changed by up to twofold."""
-    evaluation = Trainer(imagery(subject), make_recipe()).evaluate()
-    channels = evaluation.runs[0].model.channels
-    rest = whole_signal(read_recording(run_file(subject, 1)), channels)[:, : 30 * 128]
-
-    def again(changed: bool, baseline: bool, sensitivity: float = 0.1) -> dict:
-        random = np.random.default_rng(0)
-        result = Evaluation(evaluation.directions, sensitivity, [])
-        for fold in evaluation.folds:
-            gains = 2 ** (changed * random.uniform(-1, 1, (len(channels), 1)))
-            model = recentre(fold[0].model, gains * rest) if baseline else fold[0].model
-            runs = [replace(score.run, signal=gains * score.run.signal) for score in fold]
-            result.folds.append([score_run(model, run, sensitivity) for run in runs])
-        return result.summary()
-
-    return {
-        "Sensitivity 0.05": again(False, False, 0.05),
-        "Sensitivity 0.10 (default)": evaluation.summary(),
-        "Sensitivity 0.15": again(False, False, 0.15),
-        "Same gains, baseline": again(False, True),
-        "Changed gains": again(True, False),
-        "Changed gains, baseline": again(True, True),
-    }
+def measure(person: Person) -> Study:
+    dataset, start = person.dataset(), time.process_time()
+    trainer = Trainer(dataset, make_recipe())
+    evaluation = trainer.evaluate()
+    trainer.train(evaluation)
+    training_s, scores = time.process_time() - start, {}
+    for sensitivity in SENSITIVITIES:
+        directions = evaluation.directions
+        folds = [[score_run(s.model, s.run, sensitivity, directions)] for s in evaluation.runs]
+        scores[sensitivity] = Evaluation(directions, sensitivity, [], folds).summary()
+    accuracies = {DEFAULT: scores[0.1]["accuracy"], PEER: peer(trainer)}
+    for name, recipe in OTHERS.items():
+        accuracies[name] = Trainer(dataset, recipe).evaluate().summary()["accuracy"]
+    return Study(person, accuracies, scores, training_s)
 
 
 def main() -> None:
-    default = make_recipe()
-    weights = {
-        "without Lyapunov and wavelet features (block 1)": (0, 1, 1),
-        "without the 8-30 Hz covariance (block 2)": (0.5, 0, 1),
-        "without the packet covariances (block 3)": (0.5, 1, 0),
-        "block 1 alone": (1, 0, 0),
-    }
-    recipes = [
-        replace(default, name="spatial, ELM (default)"),
-        replace(default, name="spatial, tree SVM", classifier="svm-tree"),
-        *(
-            replace(default, name=n, features=(SpatialFeatures(weights=w),))
-            for n, w in weights.items()
-        ),
-    ]
-    results = evaluate(recipes)
-    rows = [
-        [f"pyRiemann, {skip / 128:g} to 4 s", *with_mean([peer(name, skip) for name in subjects()])]
-        for skip in (0, 64)
-    ]
-    rows += [[name, *accuracies(result)] for name, result in results.items()]
-    table("Accuracy, %", ["Method", *subjects(), "Mean"], rows)
-
-    measures = ["right_moves", "wrong_moves", "rest_moves", "spoilt"]
-    others = ["false_moves_per_minute", "cue_to_command_s", "bits_per_minute"]
-    scores = [result.summary for result in results[recipes[0].name]]
-    rows = [[name, *with_mean([s["streaming"][name] for s in scores])] for name in measures]
-    rows += [[n, *with_mean([(s["streaming"][n] or 0) / 100 for s in scores])] for n in others]
-    rows.append(["chance_limit", *with_mean([score["chance_limit"] for score in scores])])
-    rows.append(["kappa", *(f"{score['kappa']:.2f}" for score in scores), ""])
-    table("The default, streamed (shares in %)", ["Measure", *subjects(), "Mean"], rows)
-
-    studies = joblib.Parallel(-1)(joblib.delayed(held_out_studies)(name) for name in subjects())
+    studies = for_each(measure, people())
+    groups = [[study for study in studies if study.person.group == name] for name in GROUPS]
     rows = []
-    for name in studies[0]:
-        figures = [study[name]["streaming"] | study[name] for study in studies]
-        rows.append(
-            [name, *(with_mean([f[m] for f in figures])[-1] for m in ("accuracy", *measures))]
-        )
-    table("Means over subjects, %", ["Condition", "accuracy", *measures], rows)
+    for study in studies:
+        score = study.scores[0.1]
+        shares = [study.accuracies[DEFAULT], study.accuracies[PEER], score["chance_limit"]]
+        shares += [score["streaming"][name] for name in (*MOVES, "spoilt")]
+        rows.append([study.person.name, score["trials"], *(f"{100 * s:.0f}" for s in shares)])
+    table("By person, %", ["Person", "Trials", DEFAULT, PEER, "Limit", *MOVES, "spoilt"], rows)
+
+    rows = [
+        [method, *(percent(np.mean([s.accuracies[method] for s in group])) for group in groups)]
+        for method in studies[0].accuracies
+    ]
+    leads = [[s.accuracies[DEFAULT] - s.accuracies[PEER] for s in group] for group in groups]
+    rows.append(["Lead over pyRiemann", *(percent(np.mean(lead)) for lead in leads)])
+    errors = [np.std(lead, ddof=1) / np.sqrt(len(lead)) for lead in leads]
+    rows.append(["Its standard error over people", *map(percent, errors)])
+    table("Mean accuracy, %", ["Method", *GROUPS], rows)
+
+    def mean(group: list[Study], sensitivity: float, measure: str) -> float:
+        values = [study.scores[sensitivity]["streaming"][measure] for study in group]
+        return float(np.mean([value for value in values if value is not None]))
+
+    rows = [
+        [measure, sensitivity, *(percent(mean(group, sensitivity, measure)) for group in groups)]
+        for sensitivity in SENSITIVITIES
+        for measure in MOVES
+    ]
+    for measure in ("false_moves_per_minute", "cue_to_command_s", "bits_per_minute"):
+        rows.append([measure, 0.1, *(f"{mean(group, 0.1, measure):.1f}" for group in groups)])
+    seconds = [f"{np.median([study.training_s for study in group]):.1f}" for group in groups]
+    rows.append(["CPU seconds to score and train", "", *seconds])
+    table("The default, streamed (shares in %)", ["Measure", "Sensitivity", *GROUPS], rows)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,13 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
+import joblib
 import numpy as np
 
 from bci_online.decoding.recipes import Recipe
@@ -13,7 +16,10 @@ from bci_online.recordings.physionet import IMAGERY_RUNS
 from bci_online.training.batch import Plan, Result, evaluate_all
 from bci_online.training.runs import Cues, Dataset, load_dataset
 
-sys.path.append(str(Path(__file__).parents[1]))  # for tests.references
+sys.path.append(str(Path(__file__).parents[1]))  # for tests.references and tests.conditions
+
+T = TypeVar("T")
+FOUR, HANDS, GRASP = GROUPS = ("Four directions", "Left and right", "One grasp against rest")
 
 
 def data(*parts: str) -> Path:
@@ -34,6 +40,40 @@ def run_file(subject: str, run: int) -> Path:
 @cache
 def imagery(subject: str) -> Dataset:
     return load_dataset([run_file(subject, run) for run in IMAGERY_RUNS], Cues("physionet"))
+
+
+@dataclass(frozen=True)
+class Person:
+    name: str
+    group: str
+    files: list[Path]
+    cues: Cues
+
+    def dataset(self) -> Dataset:
+        return load_dataset(self.files, self.cues)
+
+
+def people() -> list[Person]:
+    """All twenty, with their imagined runs."""
+    found = [
+        Person(name, FOUR, [run_file(name, run) for run in IMAGERY_RUNS], Cues("physionet"))
+        for name in subjects()
+    ]
+    for folder in sorted(data("physionet-hands").glob("S*")):
+        files = [folder / f"{folder.name}R{run:02}.edf" for run in (4, 8, 12)]
+        found.append(Person(folder.name, HANDS, files, Cues("physionet")))
+    for folder in sorted(data("openbci").glob("sub-*")):
+        cues = Cues("OVTK_GDF_Right=R,OVTK_GDF_Tongue=rest", trial_s=4)
+        found.append(Person(folder.name, GRASP, sorted(folder.glob("*.edf")), cues))
+    return found
+
+
+def for_each(work: Callable[[Person], T], some: Sequence[Person]) -> list[T]:
+    return joblib.Parallel(-1)(joblib.delayed(work)(person) for person in some)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f}"
 
 
 def evaluate(recipes: Sequence[Recipe]) -> dict[str, list[Result]]:

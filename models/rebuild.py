@@ -43,7 +43,7 @@ def save(name: str, model: Model, out: Path) -> None:
 
 
 def synthetic(subjects: dict[str, Path], out: Path) -> None:
-    """That head never changes, and the demo holds one direction for long: these do not follow it."""
+    """That head never changes, and the demo holds a direction for long, so these are fixed."""
     dataset = make_dataset([synthetic_recording(5, seed) for seed in range(3)], Cues())
     for name, classifier in CLASSIFIERS.items():
         trainer = Trainer(dataset, make_recipe(features="spatial", classifier=classifier))
@@ -71,11 +71,7 @@ def anyone(subjects: dict[str, Path], out: Path) -> None:
     model = train_many(people, physionet.CREDIT, workers=-1)
     save("anyone", model, out)
     for wiring in model.wirings:
-        each, live = wiring.score["people"].values(), wiring.score["streaming"]
-        print(
-            f"  {wiring.name}: {wiring.score['accuracy']:.1%} ({min(each):.0%} to {max(each):.0%});",
-            ", ".join(f"{name} {share:.1%}" for name, share in live.items()),
-        )
+        print(f"  {wiring.name}: {wiring.score['accuracy']:.1%}")
 
 
 if __name__ == "__main__":

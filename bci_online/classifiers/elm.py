@@ -110,7 +110,9 @@ class TwoPartELMClassifier(ELMClassifier):
         self.offsets_ = np.zeros(len(is_rest))
         if (~is_rest).sum() > 1:
             rows = ~resting
-            fitted = _ridge(layer[rows], targets[rows][:, ~is_rest], groups[rows], self.penalty or 0)
+            fitted = _ridge(
+                layer[rows], targets[rows][:, ~is_rest], groups[rows], self.penalty or 0
+            )
             self.readout_[:, ~is_rest], self.offsets_[~is_rest] = fitted
         if is_rest.any():
             fitted = _ridge(layer, targets[:, is_rest], groups, self.rest_penalty)

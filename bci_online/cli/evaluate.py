@@ -48,11 +48,12 @@ def evaluate(
     from bci_online.training.runs import Cues, load_dataset
     from bci_online.training.subjects import find_subjects
 
-    if model and any((recipe, classifier, features, select, channels)):
-        raise UserError(
-            f"--model {model} has its own recipe and channels. Leave out --model, or else "
-            "--recipe, --classifier, --features, --select and --channels."
-        )
+    own_parts = UserError(
+        f"--model {model} has its own recipe and channels. Leave out --model, or else "
+        "--recipe, --classifier, --features, --select and --channels."
+    )
+    if model and any((recipe, classifier, features, select)):
+        raise own_parts
     if baseline and not model:
         raise UserError(f"--baseline {baseline} re-centres a model. Pass --model as well.")
     if not jobs:
@@ -63,6 +64,8 @@ def evaluate(
     names = ",".join(recipe or ["spatial"]).split(",")
     names = list(RECIPES) if names == ["all"] else list(dict.fromkeys(names))
     saved = o.open_model(model, baseline, overrides) if model else None
+    if saved and channels and not saved.wirings:
+        raise own_parts
     methods = [saved] if saved else [make_recipe(n, features, select, classifier) for n in names]
     cues = Cues(labels, channels, directions, trial_seconds)
     subjects = {

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 Text = str | None
 
 Files = Annotated[list[Path], Argument(metavar="FILE", help="Recordings.")]
-ModelName = Annotated[Text, Option("--model", help="A model file, or a bundled model's name.")]
+ModelName = Annotated[
+    Text, Option("--model", help="A model file, or a bundled model's name, such as anyone.")
+]
 Stream = Annotated[Text, Option(metavar="NAME", help="The stream's name or source ID.")]
 FileStream = Annotated[Text, Option(metavar="NAME", help="Which stream of an XDF file to read.")]
 ChannelNames = Annotated[
@@ -90,10 +92,10 @@ def open_model(name: str, baseline: Path | None, overrides: "Overrides") -> "Mod
     model = load_model(name)
     if baseline:
         from bci_online.recordings import read_recording
-        from bci_online.training.runs import whole_signal
 
         rest = read_recording(baseline, overrides)
         warn(rest.notes)
-        model = recentre(model, whole_signal(rest, model.channels))
+        model = model.for_source(rest.source)
+        model = recentre(model, model.front_end(rest.source).push(rest.data, rest.timestamps))
         log.info(describe_gains(model))
     return model

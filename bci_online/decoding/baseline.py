@@ -10,6 +10,7 @@ from bci_online.dsp import quality
 from bci_online.dsp.covariance import band_coefficients, covariances
 from bci_online.dsp.filters import detrend
 from bci_online.errors import UserError, listing
+from bci_online.features import Whitener
 from bci_online.names import RATE_HZ
 from bci_online.steps import Array
 
@@ -30,7 +31,10 @@ def typical_covariance(windows: Array) -> Array:
 
 
 def recentre(model: Model, signal: Array) -> Model:
-    """The model with channel gains that make `(channels, samples)` of rest look like its own."""
+    """The model with channel gains that make `(channels, samples)` of rest look like its own.
+
+    One that follows the head also starts from this rest, and so need not settle first.
+    """
     if signal.shape[1] < MIN_BASELINE_S * RATE_HZ:
         raise UserError(
             f"The baseline lasts {signal.shape[1] / RATE_HZ:.1f} s. "
@@ -38,14 +42,19 @@ def recentre(model: Model, signal: Array) -> Model:
         )
     windows = sliding_window_view(signal[:, : 600 * RATE_HZ], model.window, axis=1)
     windows = windows[:, :: RATE_HZ // 2].swapaxes(0, 1)
-    faults = quality.measure(windows)[..., 0] > 0
+    faults = quality.measure(windows)[..., quality.HARD_FAULT] != quality.GOOD
     if faults.any(axis=1).mean() > 0.5:
         worst = quality.most_faulty(model.channels, faults)
         raise UserError(
             f"In most of the baseline, {listing(worst)} are flat, railed or missing. "
             "Fix those electrodes, or check --unit, and record it again."
         )
-    then, now = model.rest_covariance, typical_covariance(windows[~faults.any(axis=1)])
+    windows = windows[~faults.any(axis=1)]
+    model = replace(model, gains=_gains(model.rest_covariance, typical_covariance(windows)))
+    return _starting_from(model, windows * model.gains[:, None])
+
+
+def _gains(then: Array, now: Array) -> Array:
     logs = np.log(np.diag(then) / np.diag(now)) / 2
     common = float(np.median(logs))
     # A gain leaves a channel's correlations as they were. Where they fell, its extra power is
@@ -55,7 +64,23 @@ def recentre(model: Model, signal: Array) -> Model:
     if np.abs(own).max() < np.log(CHANNEL_TOLERANCE):
         own[:] = 0
         common = common if abs(common) > np.log(COMMON_TOLERANCE) else 0.0
-    return replace(model, gains=np.exp(common + own))
+    return np.exp(common + own)
+
+
+def _starting_from(model: Model, windows: Array) -> Model:
+    """With the mean of some windows of rest as its reference, if it follows the head."""
+    if model.whitener is None:
+        return model
+    clean = (quality.measure(windows)[..., quality.LEVELS] <= model.quality_limits).all(axis=(1, 2))
+    whitener = Whitener().fit(windows[clean] if clean.mean() > 0.25 else windows)
+    # Half a minute of rest varies less than a whole sitting does.
+    whitener.usual_distance_ = max(whitener.usual_distance_, model.whitener.usual_distance_)
+    return replace(
+        model,
+        steps=[whitener, *model.steps[1:]],
+        rest_level=model.rest_level._replace(drag=0.0) if model.rest_level else None,
+        provenance=model.provenance | {"baseline": True},
+    )
 
 
 def _unshared(covariance: Array) -> Array:
@@ -64,6 +89,8 @@ def _unshared(covariance: Array) -> Array:
 
 
 def describe_gains(model: Model) -> str:
+    if model.whitener:
+        return "Re-centred on the baseline. From there, the model follows the head by itself."
     if np.all(model.gains == 1):
         return "The baseline is like the training data, so the model is unchanged."
     low, high = model.gains.min(), model.gains.max()

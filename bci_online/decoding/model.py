@@ -1,4 +1,4 @@
-"""A trained model: everything that the decoder needs to know about one person's head."""
+"""A trained model: everything that the decoder needs to know before the signal comes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,7 @@ from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.rest_level import RestLevel
 from bci_online.dsp import quality
 from bci_online.dsp.jit import kernel
-from bci_online.dsp.montage import nearest_motor_cortex, spelling_key
+from bci_online.dsp.montage import PRESETS, nearest_motor_cortex, spelling_key
 from bci_online.dsp.source import Source
 from bci_online.errors import UserError, listing
 from bci_online.features import SitePowerFeatures, Whitener
@@ -80,18 +80,27 @@ class Model:
     def whitener(self) -> Whitener | None:
         return self.steps[0] if isinstance(self.steps[0], Whitener) else None
 
+    @property
+    def people(self) -> list[str]:
+        """Those whom a model of many people has learnt from. Empty for one person's model."""
+        return self.provenance.get("people", [])
+
     def for_source(self, source: Source) -> "Model":
         """A model of many people, narrowed to a source's electrodes. Any other is unchanged."""
+        return self.for_labels(source.labels, source.title)
+
+    def for_labels(self, labels: Sequence[str], title: str) -> "Model":
+        """`for_source`, given the labels. `title` says whose they are, should they not fit."""
         if not self.wirings:
             return self
-        keys = {spelling_key(label) for label in source.labels}
+        keys = {spelling_key(label) for label in labels}
         channels = [name for name in self.channels if spelling_key(name) in keys]
         needed = [name for name in self.channels if all(name in w.channels for w in self.wirings)]
         if not set(needed) <= set(channels):
             raise UserError(
-                f"The model {self.name!r} needs {' and '.join(needed)}, but {source.title} has "
-                f"{listing(source.labels)}. If it has those electrodes, name its channels with "
-                "--channel-names. Otherwise calibrate a model for this headset."
+                f"{title} has {listing(labels)}, but {self.name!r} needs {' and '.join(needed)}. "
+                "If the headset has those electrodes, name its channels with --channel-names, in "
+                f"order or as a preset ({', '.join(PRESETS)}). Otherwise calibrate a model for it."
             )
         most = max(len(wiring.channels) for wiring in self.wirings)
         return self.narrowed(nearest_motor_cortex(channels, most))
@@ -170,7 +179,7 @@ class Model:
             "learnt_rest": REST in self.classes,
             "recentred": bool(np.any(self.gains != 1) or self.provenance.get("baseline")),
             "follows_head": self.whitener is not None,
-            "people": len(self.provenance.get("people", [])) or 1,
+            "people": len(self.people) or 1,
             "synthetic": bool(self.provenance.get("synthetic")),
             "credit": self.provenance.get("credit"),
             "trained_on": [file["name"] for file in self.provenance.get("files", [])],

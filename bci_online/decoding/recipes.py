@@ -8,11 +8,11 @@ from sklearn.base import clone
 from bci_online import classifiers, features, selection
 from bci_online.dsp.montage import nearest
 from bci_online.errors import UserError, look_up
-from bci_online.features.base import Standardiser
+from bci_online.features.base import FeatureSet, Standardiser
 from bci_online.names import RATE_HZ
 from bci_online.steps import Step
 
-FEATURES: dict[str, features.FeatureSet] = {
+FEATURES: dict[str, FeatureSet] = {
     "centred": features.CentredFeatures(),
     "spatial": features.SpatialFeatures(),
     "paper": features.PaperFeatures(),
@@ -56,7 +56,7 @@ class Recipe:
     """Feature sets, a selector and a classifier, with a window length."""
 
     name: str
-    features: tuple[str | features.FeatureSet, ...]
+    features: tuple[str | FeatureSet, ...]
     selector: str = "none"
     classifier: str = "elm"
     window_s: float = 2.0
@@ -95,7 +95,7 @@ class Recipe:
         ]
         return [clone(step) for step in steps if step is not None]
 
-    def _parts(self) -> list[features.FeatureSet]:
+    def _parts(self) -> list[FeatureSet]:
         return [
             clone(look_up(FEATURES, part, "feature set") if isinstance(part, str) else part)
             for part in self.features

@@ -79,8 +79,9 @@ def over_motor_cortex(labels: Sequence[str]) -> list[str]:
 
 
 def nearest_motor_cortex(labels: Sequence[str], most: int) -> list[str]:
-    """At most so many labels, in their own order."""
-    kept = sorted(labels, key=from_motor_cortex)[:most]
+    """At most so many labels, in their own order. The sensorimotor 16 are the first choice."""
+    ranked = sorted(labels, key=lambda name: (name not in SENSORIMOTOR_16, from_motor_cortex(name)))
+    kept = ranked[:most]
     return [label for label in labels if label in kept]
 
 

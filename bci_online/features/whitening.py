@@ -76,8 +76,8 @@ class Reference:
 
     def covariance(self) -> Array:
         """Over the bands that imagery changes, in square microvolts."""
-        bands = zip(BANDS[MU_AND_BETA], self.matrices[MU_AND_BETA], strict=True)
-        return np.sum([band.rms_uv**2 * matrix for band, matrix in bands], axis=0)
+        powers = np.array([band.rms_uv**2 for band in BANDS])
+        return (powers[:, None, None] * self.matrices)[MU_AND_BETA].sum(axis=0)
 
     def offset(self, covariances: Array) -> Array:
         """The way from here to each covariance, in the tangent space."""

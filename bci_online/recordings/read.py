@@ -2,6 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
+
+from bci_online.dsp import quality
+from bci_online.dsp.mains import HumFilter
 from bci_online.dsp.source import Overrides
 from bci_online.dsp.units import unit_problem
 from bci_online.errors import UserError
@@ -59,5 +63,11 @@ def _note_doubts(recording: Recording) -> None:
         recording.notes.append(
             f"{source.title} states no unit, so it is taken as microvolts. If not, pass --unit."
         )
-    if problem := unit_problem(recording.microvolts(slice(5000)), source.scales[0], source.title):
+    signal = recording.microvolts(slice(5000))
+    problem = unit_problem(signal, source.scales[0], source.title)
+    if problem and source.rate_hz:  # strong hum is no wrong unit
+        limits_uv = quality.default_limits(len(signal))[:, quality.HUM_LIMIT]
+        HumFilter(source.rate_hz, limits_uv).clean(signal := np.ascontiguousarray(signal))
+        problem = unit_problem(signal, source.scales[0], source.title)
+    if problem:
         recording.notes.append(problem)

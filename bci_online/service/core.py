@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bci_online.decoding.decoder import hop_samples
 from bci_online.decoding.model import Model
+from bci_online.decoding.model_file import ANYONE, bundled_models, load_model
 from bci_online.dsp.source import Overrides
 from bci_online.errors import UserError
 from bci_online.names import CLASS_NAMES, HOP_S, LSL_NAME, SENSITIVITY
@@ -50,6 +51,7 @@ class Service:
         hop_samples(settings.hop_s)
         devices = [make_device(url) for url in settings.outputs]
         warm_up(settings.model)
+        self.anyone = load_model(bundled_models()[ANYONE])
         self.store, self.metrics, self.monitor = Store(settings.data_dir), Metrics(), Monitor()
         acquisition = Acquisition(settings.stream, settings.overrides, bool(settings.model))
         self._cues = marker_outlet(f"{settings.lsl_name}-cues")

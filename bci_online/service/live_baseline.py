@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from bci_online.decoding.baseline import describe_gains, recentre
-from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model_file import save_model
 from bci_online.errors import UserError
 from bci_online.names import RATE_HZ
@@ -25,8 +24,8 @@ class LiveBaseline(Task):
         super().__init__(live, publisher)
         if live.model is None:
             raise UserError("There is no model to re-centre. Choose one, or calibrate.")
-        self._model, self._seconds, self._store = live.model, seconds, store
-        self._front_end = FrontEnd(self.source, live.model.channels)
+        self._model, self._seconds, self._store = live.model.for_source(self.source), seconds, store
+        self._front_end = self._model.front_end(self.source)
 
     def work(self) -> None:
         arrived: list[tuple[Array, Array]] = []
@@ -43,7 +42,7 @@ class LiveBaseline(Task):
             parts = [self._front_end.push(*arrived.pop(0)) for _ in range(len(arrived))]
             signal = np.hstack([signal, *parts])
         model = recentre(self._model, signal)
-        if not np.array_equal(model.gains, self._model.gains):
+        if model.whitener or not np.array_equal(model.gains, self._model.gains):
             stem = re.sub(r"-\d{8}-\d{6}$", "", re.sub(r"[^\w -]", "_", model.name))
             path = self._store.new_model_path(None, prefix=stem)
             model = replace(model, name=path.stem)

@@ -49,7 +49,7 @@ class Monitor:
         self._ring.write(signal)
         if self._ring.written >= max(WINDOW, self._judged_at + RATE_HZ // 2):
             self._judged_at = self._ring.written
-            self._judge(source, model)
+            self._judge(source, model, self._front_end.hum.levels_uv())
         if not traces or not signal.size:
             return None
         used = {spelling_key(name) for name in model.channels} if model else set()
@@ -69,7 +69,7 @@ class Monitor:
         except UserError as error:
             self.problem = str(error)
 
-    def _judge(self, source: Source, model: Model | None) -> None:
+    def _judge(self, source: Source, model: Model | None, hum_uv: Array) -> None:
         window = self._ring.latest(WINDOW)
         problem = unit_problem(window, source.scales[0], source.title)
         if problem and not self.problem:
@@ -81,7 +81,8 @@ class Monitor:
             learnt = dict(zip(map(spelling_key, model.channels), scaled, strict=True))
             pairs = zip(source.labels, limits, strict=True)
             limits = np.array([learnt.get(spelling_key(label), usual) for label, usual in pairs])
-        states = [quality.STATES[state] for state in quality.assess(window, limits)]
+        codes = quality.with_hum(quality.assess(window, limits), hum_uv, limits)
+        states = [quality.STATES[code] for code in codes]
         self.channels = [
             ChannelQuality(
                 label=tidy(label),

@@ -37,7 +37,7 @@ class BaselinePlan(Request):
 
 
 class CalibrationPlan(Request):
-    directions: set[Direction] = Field({"U", "D", "L", "R"}, min_length=2)
+    directions: set[Direction] = Field({"U", "D", "L", "R"}, min_length=1)
     trials: int = Field(12, ge=5, le=100, description="Of each direction, and of rest.")
     cue_s: float = Field(4, ge=2.5, le=10)
     break_s: float = Field(1.5, ge=0.25, le=10)
@@ -93,7 +93,9 @@ class ModelStatus(BaseModel):
     window_s: float
     channels: list[str]
     directions: list[str]
-    recentred: bool
+    recentred: bool = Field(description="By a baseline.")
+    follows_head: bool = Field(False, description="Whether it re-centres itself as it runs.")
+    people: int = Field(1, description="How many it has learnt from.")
     synthetic: bool
     accuracy: float | None
     chance: float | None
@@ -133,6 +135,11 @@ class Status(BaseModel):
     warnings: list[str]
     stream: StreamStatus | None
     model: ModelStatus | None
+    anyone: ModelStatus | None = Field(
+        None, description="The model that needs no calibration, if it can read this stream."
+    )
+    settling: bool = Field(False, description="The decoder is still learning this head.")
+    left_out: list[str] = Field([], description="The faulty electrodes that it does without.")
     decision: Decision | None = Field(description="The newest one.")
     paused: bool = Field(description="By POST /api/pause.")
     sensitivity: float

@@ -3,9 +3,12 @@
 import time
 
 from bci_online import __version__
+from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.model_file import bundled_warning
+from bci_online.decoding.notices import hum_warnings, left_out_warnings
 from bci_online.dsp.montage import numbered, tidy
 from bci_online.service.core import Service
+from bci_online.service.offer import offer
 from bci_online.service.schemas import (
     ModelStatus,
     OutputStatus,
@@ -29,6 +32,8 @@ def status_of(service: Service) -> Status:
             quality=[] if live.acquisition.problem else service.monitor.channels,
         )
     state, message = _state(service)
+    decoder = _working_decoder(service)
+    model = decoder.model if decoder else live.model
     tasks = {name: task.status for name, task in service.tasks.items()}
     outputs = [(output.device.address.shown, output.problem) for output in publisher.outputs]
     return Status(
@@ -37,7 +42,10 @@ def status_of(service: Service) -> Status:
         message=message,
         warnings=_warnings(service),
         stream=stream,
-        model=ModelStatus(**live.model.summary()) if live.model else None,
+        model=ModelStatus(**model.summary()) if model else None,
+        anyone=offer(service.anyone, inlet.source) if inlet else None,
+        settling=decoder is not None and decoder.settling,
+        left_out=list(decoder.left_out()) if decoder else [],
         decision=publisher.last,
         paused="user" in publisher.holds,
         sensitivity=live.sensitivity,
@@ -53,6 +61,12 @@ def status_of(service: Service) -> Status:
     )
 
 
+def _working_decoder(service: Service) -> Decoder | None:
+    """What a decoder remembers of a stream that has stopped is no news."""
+    acquisition = service.live.acquisition
+    return service.live.decoder if acquisition.inlet and not acquisition.problem else None
+
+
 def _state(service: Service) -> tuple[State, str]:
     live, last = service.live, service.publisher.last
     if live.error:
@@ -66,11 +80,15 @@ def _state(service: Service) -> tuple[State, str]:
     if holds := list(service.publisher.holds.values()):
         return "paused", holds[0]
     if live.model is None:
+        if (inlet := live.acquisition.inlet) and offer(service.anyone, inlet.source):
+            return "no_model", "There is no model yet. Calibrate, or try 'anyone' right away."
         return "no_model", "There is no model yet. Check the electrodes, then calibrate."
     if last and last.reason in ("artifact", "bad_channel", "gap"):
         return "decoding", f"Stopped. {service.monitor.problem or last.detail}"
     if last and last.stale:
         return "decoding", "The samples arrive late, so devices are stopped."
+    if last and last.settling:
+        return "decoding", "Decoding, and still settling on this head. Sit still and rest."
     return "decoding", "Decoding."
 
 
@@ -81,6 +99,8 @@ def _warnings(service: Service) -> list[str]:
         warnings.append("Decoding does not keep up, so hops are skipped. Raise --hop.")
     if model and model.score.get("better_than_chance") is False:
         warnings.append(f"The model {model.name!r} is no better than chance. Calibrate again.")
+    if decoder := _working_decoder(service):
+        warnings += left_out_warnings(decoder) + hum_warnings(decoder)
     if inlet:
         found, source = inlet.found, inlet.source
         warnings += [service.monitor.problem, live.acquisition.rate_problem]

@@ -1,16 +1,22 @@
 """Training in a process of its own, so that it shares no interpreter with the live loop."""
 
 import json
+import logging
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from bci_online.errors import UserError
 from bci_online.service.schemas import CalibrationPlan
 from bci_online.service.task import Aborted
+
+log = logging.getLogger(__name__)
+
+TAG = "bci-online-report:"  # libraries print to standard output too
 
 
 def train_apart(
@@ -21,7 +27,7 @@ def train_apart(
     # One BLAS thread leaves a core for decoding.
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     problem = "Training ended unexpectedly; see the service's log."
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as job:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as job:
 
         def kill_if_aborted() -> None:
             while job.poll() is None:
@@ -29,7 +35,7 @@ def train_apart(
                     job.kill()
 
         threading.Thread(target=kill_if_aborted, daemon=True).start()
-        for report in map(json.loads, job.stdout or ()):
+        for report in _reports(job.stdout or ()):
             problem = report.get("problem", problem)
             if "task" in report:
                 yield report["task"], report["share"]
@@ -37,6 +43,20 @@ def train_apart(
         raise Aborted
     if job.returncode:
         raise UserError(f"{problem} The recording is kept as {recording.name}.")
+
+
+def _reports(lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
+    for line in lines:
+        stray, _, report = line.decode(errors="replace").partition(TAG)
+        if stray.strip():
+            log.info(f"Training printed: {stray.strip()[:200]}")
+        if report:
+            yield json.loads(report)
+
+
+def _report(**fields: object) -> None:
+    sys.stdout.flush()
+    os.write(1, f"{TAG}{json.dumps(fields)}\n".encode())  # in one piece, so that nothing cuts in
 
 
 def _train(plan: CalibrationPlan, recording: Path, out: Path) -> None:
@@ -49,7 +69,7 @@ def _train(plan: CalibrationPlan, recording: Path, out: Path) -> None:
 
     def tell(task: str, done: int, total: int) -> None:
         if task == SCORING:
-            print(json.dumps({"task": task, "share": done / (total + 1)}), flush=True)
+            _report(task=task, share=done / (total + 1))
 
     read = read_recording(recording)
     channels, notes = (plan.channels, []) if plan.channels else working_channels(read)
@@ -66,7 +86,7 @@ if __name__ == "__main__":
     try:
         _train(CalibrationPlan.model_validate_json(sys.argv[1]), *map(Path, sys.argv[2:]))
     except UserError as error:
-        print(json.dumps({"problem": str(error)}))
+        _report(problem=str(error))
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)

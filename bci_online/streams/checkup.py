@@ -89,10 +89,10 @@ def check_stream(inlet: Inlet, seconds: float) -> Iterator[Finding]:
     )
     advice = "" if prompt else " Each gives STOP. Move the receiver closer; send smaller chunks."
     yield Finding("jitter", prompt, text + advice)
-    yield from _check_signal(source, signal)
+    yield from _check_signal(source, signal, front_end.hum.levels_uv())
 
 
-def _check_signal(source: Source, signal: Array) -> Iterator[Finding]:
+def _check_signal(source: Source, signal: Array, hum_uv: Array) -> Iterator[Finding]:
     named = source.labels != numbered(len(source.labels))
     unnamed = "The channels have no names. Pass --channel-names, in order or as a preset."
     yield Finding("labels", named, listing(source.labels, 20) if named else unnamed)
@@ -102,7 +102,10 @@ def _check_signal(source: Source, signal: Array) -> Iterator[Finding]:
         yield Finding("quality", False, "Too little signal to judge. Raise --seconds.")
         return
     windows = sliding_window_view(signal, RATE_HZ, axis=1)[:, :: RATE_HZ // 2].swapaxes(0, 1)
-    states = np.array([quality.assess(w, quality.default_limits(len(signal))) for w in windows])
+    limits = quality.default_limits(len(signal))
+    states = quality.with_hum(
+        np.array([quality.assess(w, limits) for w in windows]), hum_uv, limits
+    )
     usual = [quality.STATES[np.bincount(column).argmax()] for column in states.T]
     if set(usual) == {"good"}:
         yield Finding("quality", True, f"All {len(usual)} channels look good.")

@@ -61,8 +61,8 @@ def evaluate_all(
         for subject, load in subjects.items():
             try:
                 dataset = load()
-            except UserError as error:
-                failures.append(f"{subject}: {error}" if subject else str(error))
+            except Exception as error:
+                failures.append(_failure(subject, error))
                 continue
             yield from (Job(subject, dataset, method, plan) for method in methods)
 
@@ -83,26 +83,39 @@ def evaluate_all(
 
 
 def run_job(job: Job) -> Result | str:
-    """On one thread, so that the figures do not depend on where the job ran."""
-    method, plan = job.method, job.plan
-    heading = ", ".join(filter(None, (job.subject, method.name)))
-    with threadpool_limits(1):
-        try:
-            if isinstance(method, Model):
-                evaluation = evaluate_model(method, job.dataset, plan.sensitivity)
-            else:
-                trainer = Trainer(job.dataset, method, plan.channels_chosen)
-                evaluation = trainer.evaluate(plan.sensitivity)
-        except UserError as error:
-            return f"{heading}: {error}" if job.subject or job.plan.comparing else str(error)
-        window_ms = _window_ms(evaluation.runs[0].model)
-    html = ""
+    """The result, or why there is none. On one thread, so that it is the same wherever it runs."""
+    heading = ", ".join(filter(None, (job.subject, job.method.name)))
+    try:
+        with threadpool_limits(1):
+            return _result(job, heading)
+    except Exception as error:
+        return _failure(heading if job.subject or job.plan.comparing else "", error)
+
+
+def _result(job: Job, heading: str) -> Result:
+    method, plan, html = job.method, job.plan, ""
+    if isinstance(method, Model):
+        evaluation = evaluate_model(method, job.dataset, plan.sensitivity)
+    else:
+        evaluation = Trainer(job.dataset, method, plan.channels_chosen).evaluate(plan.sensitivity)
+    window_ms = _window_ms(evaluation.runs[0].model)
     if plan.with_report:
         from bci_online.training.report import section
 
         html = section(evaluation, heading)
     summary, outcomes = evaluation.summary(), evaluation.outcomes()
     return Result(job.subject, method.name, summary, outcomes, window_ms, html)
+
+
+def _failure(heading: str, error: Exception) -> str:
+    message = str(error)
+    if not isinstance(error, UserError):
+        message = (
+            f"The computation failed ({type(error).__name__}: {message[:200]}). Look for dead or "
+            "identical channels, and leave them out with --channels. If there are none, please "
+            "report it."
+        )
+    return f"{heading}: {message}" if heading else message
 
 
 def _window_ms(model: Model) -> float:

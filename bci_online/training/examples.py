@@ -143,7 +143,7 @@ class _Collector:
 def _follow(run: Run, window: int, features: Sequence[Step]) -> Followed:
     examples, head = examples_of(run, window), _own_head(run, window)
     working = np.flatnonzero(~examples.measures[..., quality.HARD_FAULT].any(axis=1))
-    example_at = {int(examples.starts[row]) + window: row for row in working}
+    example_at = {int(examples.starts[row]) + window: row for row in working.tolist()}
     ends = np.arange(window, run.signal.shape[1] + 1, STRIDE)
     stride_at = {end: row for row, end in enumerate(ends.tolist())}
     shape, flip = (len(run.channels), window), mirror_order(run.channels)

@@ -7,6 +7,7 @@ from matplotlib.patches import Circle
 from scipy.interpolate import RBFInterpolator
 
 from bci_online.decoding.gate import NO_MOVE
+from bci_online.dsp.filters import band_pass, detrend
 from bci_online.dsp.montage import position
 from bci_online.features import SpatialFeatures
 from bci_online.names import HOP_S, RATE_HZ, REST, WORDS
@@ -33,7 +34,7 @@ def confusion(directions: list[str], counts: Array) -> Figure:
 
 
 def scalp_maps(evaluation: Evaluation) -> tuple[Figure | None, str]:
-    """CSP patterns where the recipe has them, or else each direction's band power."""
+    """CSP patterns where the recipe has them, or else how each imagery changes band power."""
     model = evaluation.runs[0].model
     places = [position(name) for name in model.channels]
     known = [k for k, place in enumerate(places) if place]
@@ -43,8 +44,8 @@ def scalp_maps(evaluation: Evaluation) -> tuple[Figure | None, str]:
         maps = {f"Pattern {k + 1}": row for k, row in enumerate(model.steps[0].patterns_)}
         caption = "The CSP patterns of the first fold's model. A pattern's sign has no meaning."
     else:
-        maps = _power_maps(evaluation)
-        caption = "This recipe has no CSP patterns. Shown: log power at 8-30 Hz against the mean."
+        maps, against = _power_maps(evaluation)
+        caption = f"Log power at 8-30 Hz against {against}; imagery usually lowers it."
     figure = Figure(figsize=(1.7 * len(maps), 2.1), layout="constrained")
     points = np.array([places[k] for k in known])
     for axes, (title, values) in zip(
@@ -55,17 +56,18 @@ def scalp_maps(evaluation: Evaluation) -> tuple[Figure | None, str]:
     return figure, f"{caption} Red is above zero, blue below; the nose is up."
 
 
-def _power_maps(evaluation: Evaluation) -> dict[str, Array]:
-    from bci_online.dsp.filters import band_pass, detrend
-
-    powers: dict[str, list[Array]] = {name: [] for name in evaluation.directions}
+def _power_maps(evaluation: Evaluation) -> tuple[dict[str, Array], str]:
+    """Each direction's map, and what they are compared with."""
+    powers: dict[str, list[Array]] = {name: [] for name in (*evaluation.directions, REST)}
     for score in evaluation.runs:
         for trial in score.run.trials:
             if trial.label in powers and (starts := score.run.starts(trial, score.model.window)):
                 windows = band_pass(detrend(score.run.windows(starts, score.model.window)), 8, 30)
                 powers[trial.label] += list(np.log(windows.var(axis=-1) + 1e-12))
     means = {WORDS[name]: np.nanmedian(rows, axis=0) for name, rows in powers.items() if rows}
-    return {name: mean - np.mean(list(means.values()), axis=0) for name, mean in means.items()}
+    against = REST if REST in means else "the mean"
+    usual = means.pop(REST, np.mean(list(means.values()), axis=0))
+    return {name: mean - usual for name, mean in means.items()}, against
 
 
 def _head(axes: Axes, points: Array, values: Array) -> None:
@@ -126,7 +128,8 @@ def trade_off(evaluation: Evaluation) -> Figure:
     )
     rest = any((score.truth == CLASSES.index(REST)).any() for score in evaluation.runs)
     if rest:
-        axes.plot([0, 100], [0, 100 / len(evaluation.directions)], ":k", label="Random moves")
+        choices = len(evaluation.runs[0].model.directions)
+        axes.plot([0, 100], [0, 100 / choices], ":k", label="Random moves")
     false_moves = "Rest windows that move" if rest else "Imagery windows with a wrong move"
     axes.set(xlabel=f"{false_moves} (%)", ylabel="Imagery windows with the right move (%)")
     axes.set(xlim=(-2, 102), ylim=(-2, 102))

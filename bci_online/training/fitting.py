@@ -88,7 +88,7 @@ def _usable_rows(table: _Table, channels: tuple[str, ...]) -> tuple[Array, Array
     rows = table.thinned()
     labels, measures = table.labels[rows], table.measures[rows]
     faults = measures[..., quality.HARD_FAULT]
-    working: Array = ~faults.any(axis=1)
+    working = np.count_nonzero(faults, axis=1) == 0
     if lost := [label for label in set(labels) if not working[labels == label].any()]:
         raise UserError(
             f"No trial of {listing(sorted(WORDS[label] for label in lost))} has usable signal: "

@@ -145,7 +145,9 @@ def _summarise(load: Callable[[], Person]) -> _Summary:
             trials += 2 * [1000 * number + examples.trials[::2]]
             if whole in person.imagined:
                 truth = truth_at(run, seen.ends, window, CLASSES)
-                strides.setdefault(name, []).append(_Strides(seen.stride_values, truth, seen.shares))
+                strides.setdefault(name, []).append(
+                    _Strides(seen.stride_values, truth, seen.shares)
+                )
     measures = np.concatenate([examples_of(run, window).measures for run in runs])
     working = ~measures[..., quality.HARD_FAULT].any(axis=1)
     some = np.nan_to_num(runs[0].windows(examples_of(runs[0], window).starts[::3].tolist(), window))

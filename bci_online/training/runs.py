@@ -120,9 +120,13 @@ def make_dataset(
     if cues.trial_s is not None and not 0 < cues.trial_s <= 3600:
         raise UserError(f"--trial-seconds is {cues.trial_s:g}. Give a trial's length, such as 4.")
     dataset = Dataset([], [note for recording in recordings for note in recording.notes])
-    if model:
+    if model is None:
+        channels = _choose_channels(recordings, cues.channels, dataset.notes)
+    else:
+        if cues.channels:  # only a model of many people has the choice
+            model = model.for_labels(_choose_channels(recordings, cues.channels, []), "--channels")
         model = model.for_source(recordings[0].source)
-    channels = model.channels if model else _choose_channels(recordings, cues.channels, dataset.notes)
+        channels = model.channels
     dataset.wanted = classes = cues.classes()
     for recording in recordings:
         fingerprint = recording.fingerprint()

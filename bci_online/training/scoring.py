@@ -230,7 +230,8 @@ def _chance_limit(
     for score in runs:
         files.setdefault(score.run.fingerprint, []).extend(score.answers)
     tables = [_confusion(answers, names) for answers in files.values()]
-    shuffled = sum(np.outer(t.sum(axis=1), t.sum(axis=0)) / t.sum() for t in tables if t.any())
+    by_luck = [np.outer(t.sum(axis=1), t.sum(axis=0)) / t.sum() for t in tables if t.any()]
+    shuffled = np.sum(by_luck, axis=0)
     cues = np.sum(tables, axis=(0, 2))
     commonest = np.outer(cues, np.arange(len(names)) == cues.argmax())
     unskilled = [statistics.accuracy(table, REST in names) for table in (shuffled, commonest)]

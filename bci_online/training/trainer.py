@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from bci_online import __version__
 from bci_online.decoding.model import Model
+from bci_online.decoding.notices import choice_of_electrodes
 from bci_online.decoding.recipes import Recipe
 from bci_online.errors import UserError, listing
 from bci_online.names import REST, SENSITIVITY
@@ -105,8 +106,7 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
         )
     evaluation = Evaluation(directions, sensitivity, list(dataset.notes))
     seen = {file["fingerprint"] for file in model.provenance.get("files", [])}
-    people = model.provenance.get("people", [])
-    if known := {physionet.subject_of(run.name) for run in dataset.runs} & set(people):
+    if known := {physionet.subject_of(run.name) for run in dataset.runs} & set(model.people):
         evaluation.held_out = False
         evaluation.notes.append(
             f"The model has learnt from {listing(sorted(map(str, known)))}, so this score is too "
@@ -124,6 +124,7 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
         )
     for run in track(dataset.runs, "Scoring"):
         evaluation.folds.append([score_run(model, run, sensitivity, directions)])
+    evaluation.notes += choice_of_electrodes(evaluation.runs[0].model)
     if not any(answer.label != REST for answer in evaluation.answers):
         raise UserError(
             f"The files hold no trial of {', '.join(directions)} that lasts "

@@ -6,7 +6,11 @@ const BETWEEN = {
   ready: { symbol: "+", word: "Get ready", hint: "Blink now if you need to." },
   pause: { symbol: "‖", word: "Paused", hint: "The interrupted trial will be done again." },
   end: { symbol: "✓", word: "Finished", hint: "" },
-  training: { symbol: "…", word: "Training", hint: "You can relax. This takes up to a minute." },
+  training: { symbol: "…", word: "Training", hint: "You can relax. This takes a few seconds, or up to a minute the first time." },
+};
+const NEW_DAY = {
+  following: "The model follows your head by itself, so a new day needs nothing. A baseline of 30 seconds' rest only gives it a head start.",
+  fixed: "This model does not follow your head, and electrodes never sit the same twice. Rest for 30 seconds, as you did in calibration, to re-centre it.",
 };
 const isBusy = (task) => ["running", "paused", "training"].includes(task.state);
 let status, listedFor, latest = "calibration";
@@ -28,7 +32,7 @@ function duration(seconds) {
 function showPlan() {
   const { directions, trials, cue_s, break_s } = plan();
   const seconds = (directions.length + 1) * trials * (cue_s + break_s);
-  const problem = !status?.stream ? "Pick a stream in Set-up first." : directions.length < 2 ? "Choose two or more directions." : "";
+  const problem = !status?.stream ? "Pick a stream in Set-up first." : !directions.length ? "Choose one direction or more." : "";
   $("begin").disabled = Boolean(problem);
   setText("duration", problem || (seconds ? `About ${duration(seconds)}, with rest trials.` : ""));
 }
@@ -90,6 +94,7 @@ on("status", (message) => {
   if (task) latest = task === baseline ? "baseline" : "calibration";
   showResult(status[latest], Boolean(task));
   $("baseline").disabled = !model || !status.stream;
+  setText("new-day", model && !model.follows_head ? NEW_DAY.fixed : NEW_DAY.following);
   setText("model-now", model ? `In use: ${model.name}.` : "None is in use yet.");
   if (listedFor !== (model?.name ?? "")) listModels();
   listedFor = model?.name ?? "";

@@ -86,7 +86,7 @@ function facts({ stream, model, outputs, recording }) {
     ["Latency", latency === undefined ? "–" : `${latency.toFixed(1)} ms`],
     ["Stream", stream?.name ?? "None"],
     ["Model", model?.name ?? "None"],
-    ["Held out", score],
+    [model?.people > 1 ? "On other people" : model?.directions.length === 1 ? "Held out, against rest" : "Held out", score],
     ["Chance", score && percent(model.chance)],
     ["Recording", recording],
     ...outputs.map(({ url, ok }) => ["Output", `${ok ? "✓" : "✕ not working:"} ${url}`]),
@@ -105,6 +105,7 @@ on("status", (status) => {
   streamId = status.stream?.uid;
   for (const name of BARS) $(`bar-${name}`).hidden = name !== "rest" && !directions.includes(name);
   $("pad").hidden = !status.demo;
+  $("settling").hidden = !status.settling;
   $("resume").hidden = !status.paused;
   if (!sliding) $("sensitivity").value = 100 * status.sensitivity;
   setText("sensitivity-text", percent(sliding ? $("sensitivity").value / 100 : status.sensitivity));

@@ -84,13 +84,23 @@ export class CursorGame extends Game {
 
 export class CarGame extends Game {
   get hint() {
+    if (this.directions.length === 1) return "Imagine to drive on to the target, and rest to stop.";
     return this.directions.includes("U") ? "Up drives forwards, down reverses, left and right turn." :
       "Left and right steer as the car creeps forwards.";
   }
 
   placeTarget() {
+    if (this.directions.length === 1) return this.placeOnOnlyPath();
     do this.target = { x: 1 + Math.random() * (WIDTH - 2), y: 1 + Math.random() * (HEIGHT - 2) };
     while (Math.hypot(this.x - this.target.x, this.y - this.target.y) < 1.5);
+  }
+
+  // With one direction there is one path, so each round starts from the middle and ends on it.
+  placeOnOnlyPath() {
+    const start = { x: WIDTH / 2, y: HEIGHT / 2, heading: -Math.PI / 2, trail: [] };
+    Object.assign(this, start);
+    for (let step = 0; step < 35; step++) this.move(this.directions[0], 0.1);
+    Object.assign(this, start, { target: { x: this.x, y: this.y } });
   }
 
   move(command, seconds) {

@@ -1,6 +1,7 @@
 // The set-up view: the list of streams, and the head map.
 import { call, on, quietly } from "./api.js";
 import { $, element, setChildren, setText } from "./dom.js";
+import "./offer.js";
 import "./traces.js";
 
 let streams = [];
