@@ -15,13 +15,17 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The folder that holds S002/. Without BCI_ONLINE_DATA, the runs are downloaded.
+# From every subject under BCI_ONLINE_DATA. Without that, S002 and SUBJECTS are downloaded.
+SUBJECTS ?= 6 7 8 9 10 11 12 13 14 16 17 18
 models: .venv/.core
 ifdef BCI_ONLINE_DATA
-	$(BIN)/python models/rebuild.py "$(BCI_ONLINE_DATA)/physionet"
+	$(BIN)/python models/rebuild.py "$(BCI_ONLINE_DATA)"/physionet* $(ARGS)
 else
-	$(BIN)/bci-online fetch physionet --subject 2
-	$(BIN)/python models/rebuild.py physionet
+	$(BIN)/bci-online fetch physionet --subject 2 >/dev/null
+	for subject in $(strip $(SUBJECTS)); do \
+		$(BIN)/bci-online fetch physionet --subject $$subject --runs 3,4,7,8,11,12 >/dev/null || exit; \
+	done
+	$(BIN)/python models/rebuild.py physionet $(ARGS)
 endif
 
 $(BIN)/pip:

@@ -27,7 +27,6 @@ OTHERS = {
         make_recipe(), features=(CentredFeatures(weights=(0, 1)),)
     ),
     "With those alone": replace(make_recipe(), features=(CentredFeatures(weights=(1, 0)),)),
-    "Fixed, with `--features spatial`": make_recipe(features="spatial"),
 }
 SENSITIVITIES = (0.05, 0.1, 0.2)
 MOVES = ("right_moves", "wrong_moves", "rest_moves")

@@ -27,7 +27,7 @@ def measure(person: Person) -> dict[str, dict[str, Any]]:
     for name, channels in wirings.items():
         dataset = load_dataset(files, replace(person.cues, channels=channels))
         score, first = evaluate_model(model, dataset).summary(), dataset.runs[0]
-        rest = conditions.doing(dataset.runs, REST, 180, np.random.default_rng(0))
+        rest = conditions.doing([first], REST, 180, np.random.default_rng(0))
         moves = conditions.commands(Decoder(model, first.channels).push(rest)) != "STOP"
         scores[name] = score["streaming"] | score | {"long_rest": moves.mean()}
     return scores

@@ -65,9 +65,9 @@ def long_spells(model: Model, runs: list[Run], found: Findings) -> None:
     def decode(*pieces: Array) -> Array:
         return conditions.commands(Decoder(model).push(conditions.spliced([lead_in, *pieces])))
 
-    moves = decode(conditions.doing(runs, REST, 182, random))[-8 * 180 :] != "STOP"
+    moves = decode(conditions.doing(runs[:1], REST, 182, random))[-8 * 180 :] != "STOP"
     found["Three minutes of rest move"].append(moves.mean())
-    for direction in model.directions * (8 // len(model.directions)):
+    for direction in model.directions * (4 // len(model.directions)):
         rest, hold = (conditions.doing(runs, c, HOLD_S, random) for c in (REST, direction))
         right = decode(rest, hold)[-8 * (HOLD_S - 2) :] == direction
         found["A hold of 15 s is right, from 2 to 6 s"].append(right[: 8 * PART_S].mean())
@@ -90,12 +90,13 @@ def new_day(evaluation: Evaluation, name: str, found: Findings) -> None:
 def measure(person: Person) -> dict[str, float]:
     dataset, found = person.dataset(), defaultdict(list)
     evaluation = Trainer(dataset, make_recipe()).evaluate()
+    last = evaluation.folds[-1][0]
+    stay_the_same(person, last.model, last.run, found)
     for fold in evaluation.folds:
-        stay_the_same(person, fold[0].model, fold[0].run, found)
         long_spells(fold[0].model, [score.run for score in fold], found)
     new_day(evaluation, "Following the head", found)
     new_day(Trainer(dataset, make_recipe(features="spatial")).evaluate(), "Fixed", found)
-    return {name: float(np.mean(values)) for name, values in found.items()}
+    return {name: float(np.mean(values or [np.nan])) for name, values in found.items()}
 
 
 def main() -> None:
@@ -104,8 +105,10 @@ def main() -> None:
     groups = np.array([person.group for person in everyone])
     for name in studies[0]:
         each = np.array([findings[name] for findings in studies])
-        means = [each[groups == group].mean() for group in GROUPS]
-        rows.append([name, *map(percent, (*means, each.mean(), each.min(), each.max()))])
+        means = [np.nanmean(each[groups == group]) for group in GROUPS]
+        rows.append(
+            [name, *map(percent, (*means, np.nanmean(each), np.nanmin(each), np.nanmax(each)))]
+        )
     table("Means over people, %", ["Measure", *GROUPS, "All", "Lowest", "Highest"], rows)
 
 

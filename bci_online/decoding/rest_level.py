@@ -1,13 +1,12 @@
 """Keeping rest where the gate expects it, whoever wears the headset and however much they imagine.
 
-Re-centring takes the mean of all windows for the usual. Imagery drags that mean, so a long hold
-would fade, and rest would read differently in a busy minute than in an idle one. This gives the
-drag back: it adds up the windows that are clearly imagery, with the re-centring's own memory, and
-shifts the odds of rest by as much.
+The classifier's log odds get two corrections, which remember as the re-centring does:
 
-Rest also wavers more on some heads and days than on others, which would move more than the
-sensitivity allows. So the votes are scaled by how much they waver on the restful side, which
-imagery does not reach.
+1. Re-centring takes the mean of all windows for the usual. Imagery drags that mean, so a long hold
+   would fade, and rest would read differently in a busy minute than in an idle one. The windows
+   that are clearly imagery are added up, and their drag is given back.
+2. They are scaled to waver no less than rest did in training, and no more than all of training did.
+   Otherwise a noisy day would never reach the threshold, and a lively head would always pass it.
 """
 
 from typing import NamedTuple
@@ -20,39 +19,42 @@ from bci_online.steps import Array
 SMALLEST = 1e-12
 CLEAR_SPREADS = 1.4  # below rest, a window is clearly imagery
 GIVEN_BACK = 0.9  # not all, so that a wrong level dies away
-TOLERANCE = 1.3  # rest may waver this much more than in training before the votes are scaled
-LEAST_GAIN = 0.3
-_STATE = np.dtype([("drag", "f8"), ("spread", "f8"), ("direction_spread", "f8")])
+LEAST_GAIN, MOST_GAIN = 0.3, 2.5
+SPREAD_PACE = 2.0  # a spread is followed this much faster than a mean
+NEW_START = 0.5  # a window with this much weight in the re-centring begins a new reference
+_STATE = np.dtype([(name, "f8") for name in ("drag", "rest_spread", "direction_spread")])
 
 
 class RestLevel(NamedTuple):
     """What training found, in the classifier's log odds. Spreads are mean absolute deviations."""
 
     centre: float  # rest's odds over all windows, which is where re-centring puts their mean
-    spread: float  # of rest's odds, at rest
-    direction_spread: float  # of the directions' odds, at rest
     drag: float  # that of the training runs, which the model's reference holds
     most_drag: float
+    idle_rest_spread: float  # of rest's odds, at rest
+    busy_rest_spread: float  # the same over all windows
+    idle_direction_spread: float  # of the directions' odds, at rest
+    busy_direction_spread: float
 
 
 def log_odds(votes: Array) -> tuple[Array, Array]:
-    """From votes that end in rest: the directions against their mean, and rest against them all."""
+    """From votes that end in rest: the directions, and rest, against the mean direction."""
     logs = np.log(votes + SMALLEST)
-    rest = logs[:, -1] - np.log(votes[:, :-1].sum(axis=1) + SMALLEST)
-    return logs[:, :-1] - logs[:, :-1].mean(axis=1, keepdims=True), rest
+    logs -= logs[:, :-1].mean(axis=1, keepdims=True)
+    return logs[:, :-1].copy(), logs[:, -1].copy()
 
 
 def votes_of(directions: Array, rest: Array) -> Array:
     """The inverse of `log_odds`."""
-    weights = np.exp(directions)
-    weights = np.column_stack((weights, weights.sum(axis=1) * np.exp(rest)))
+    weights = np.exp(np.column_stack((directions, rest)))
     return weights / weights.sum(axis=1, keepdims=True)
 
 
 class RestTracker:
     def __init__(self, level: RestLevel) -> None:
         self._level = level
-        self._state = np.array([(level.drag, level.spread, level.direction_spread)], _STATE)
+        start = level.drag, level.busy_rest_spread, level.busy_direction_spread
+        self._state = np.array([start], _STATE)
 
     def push(self, votes: Array, shares: Array) -> Array:
         """Corrected votes. `shares` is the weight that each window has in the re-centring.
@@ -70,25 +72,29 @@ def _correct(
 ) -> None:
     state = states[0]
     for i in range(len(rest)):
-        above, waver = rest[i] - level.centre - state["drag"], np.abs(directions[i]).mean()
-        if not abs(above + waver) < np.inf:
+        deviation, waver = rest[i] - level.centre, np.abs(directions[i]).mean()
+        if not abs(deviation + waver) < np.inf:
             continue
-        gain = _gain(level.spread, state["spread"])
-        rest[i] = above * gain
-        directions[i] *= _gain(level.direction_spread, state["direction_spread"])
+        gain = _gain(state["rest_spread"], level.idle_rest_spread, level.busy_rest_spread)
+        rest[i] = deviation * gain - state["drag"]
+        directions[i] *= _gain(
+            state["direction_spread"], level.idle_direction_spread, level.busy_direction_spread
+        )
 
-        share = min(shares[i], 1.0)
-        clearly_imagery = above * gain < -CLEAR_SPREADS * level.spread
-        given_back = -GIVEN_BACK * above if clearly_imagery else 0.0
+        share = shares[i]
+        if share >= NEW_START:
+            state["drag"] = 0.0
+            state["rest_spread"] = level.busy_rest_spread
+            state["direction_spread"] = level.busy_direction_spread
+            continue
+        clearly_imagery = rest[i] < -CLEAR_SPREADS * level.idle_rest_spread
+        given_back = -GIVEN_BACK * rest[i] if clearly_imagery else 0.0
         state["drag"] = min(state["drag"] + share * (given_back - state["drag"]), level.most_drag)
-        if share >= 0.5:  # a new start
-            state["drag"], state["spread"] = 0.0, level.spread
-            state["direction_spread"] = level.direction_spread
-        elif above > 0:  # half of rest
-            state["spread"] += 2 * share * (above - state["spread"])
-            state["direction_spread"] += 2 * share * (waver - state["direction_spread"])
+        state["rest_spread"] += SPREAD_PACE * share * (abs(deviation) - state["rest_spread"])
+        state["direction_spread"] += SPREAD_PACE * share * (waver - state["direction_spread"])
 
 
 @kernel
-def _gain(spread_then: float, spread_now: float) -> float:
-    return max(LEAST_GAIN, min(TOLERANCE * (spread_then + SMALLEST) / (spread_now + SMALLEST), 1.0))
+def _gain(spread: float, idle: float, busy: float) -> float:
+    wanted = max(idle, min(spread, busy))
+    return max(LEAST_GAIN, min((wanted + SMALLEST) / (spread + SMALLEST), MOST_GAIN))

@@ -83,8 +83,13 @@ def calibrated(model: Model, votes: Array, truth: Array) -> Model:
     return with_gate(model, [HeldOut(votes, truth)])
 
 
-def with_gate(model: Model, runs: Sequence[HeldOut]) -> Model:
-    """The model with its rest level, its calibration and its thresholds."""
+def with_gate(
+    model: Model, runs: Sequence[HeldOut], allowance: float = LONG_REST_ALLOWANCE
+) -> Model:
+    """The model with its rest level, its calibration and its thresholds.
+
+    A long rest may move `allowance` times as much as a sensitivity says.
+    """
     count, hop_s = len(model.directions), runs[0].hop_s
     votes = raw_votes = np.concatenate([run.votes for run in runs])
     truth = np.concatenate([run.truth for run in runs])
@@ -104,11 +109,12 @@ def with_gate(model: Model, runs: Sequence[HeldOut]) -> Model:
         logs = np.log(votes[moving, :count] + SMALLEST_VOTE)
         sharpness = min(fit_sharpness(logs, truth[moving]), 20.0)
     if resting.any():
-        _, odds = log_odds(votes[scored] + SMALLEST_VOTE)
+        padded = votes[scored] + SMALLEST_VOTE
+        odds = np.log(padded[:, count] / padded[:, :count].sum(axis=1))
         slope, offset, _ = fit_sigmoid(odds, resting[scored], balanced=True)
     model = replace(model, calibration=np.array([sharpness, slope, offset]), rest_level=level)
     long_rest = model.calibrate(_long_rest(level, raw_votes[resting], hop_s)) if level else None
-    thresholds = _thresholds(model.calibrate(votes), truth, long_rest, hop_s)
+    thresholds = _thresholds(model.calibrate(votes), truth, long_rest, allowance, hop_s)
     return replace(model, thresholds=thresholds)
 
 
@@ -118,10 +124,12 @@ def _rest_level(votes: Array, moving: Array, resting: Array) -> RestLevel:
     most_drag = MOST_IMAGERY * max(rest - float(odds[moving].mean()), 0.0)
     return RestLevel(
         centre=centre,
-        spread=float(np.abs(odds[resting] - rest).mean()),
-        direction_spread=float(np.abs(directions[resting]).mean()),
         drag=min(max(rest - centre, 0.0), most_drag),
         most_drag=most_drag,
+        idle_rest_spread=float(np.abs(odds[resting] - rest).mean()),
+        busy_rest_spread=float(np.nanmean(np.abs(odds - centre))),
+        idle_direction_spread=float(np.abs(directions[resting]).mean()),
+        busy_direction_spread=float(np.nanmean(np.abs(directions))),
     )
 
 
@@ -155,7 +163,9 @@ def gate_shares(
     return float(right), float(false[scope].sum() / max(scope.sum(), 1))
 
 
-def _thresholds(probabilities: Array, truth: Array, long_rest: Array | None, hop_s: float) -> Array:
+def _thresholds(
+    probabilities: Array, truth: Array, long_rest: Array | None, allowance: float, hop_s: float
+) -> Array:
     """A sensitivity must hold between trials, and nearly so in a long rest."""
     count = probabilities.shape[1] - 1
     evidence = probabilities[:, :count].max(axis=1) * (1 - probabilities[:, count])
@@ -165,7 +175,7 @@ def _thresholds(probabilities: Array, truth: Array, long_rest: Array | None, hop
     right, false = np.array([gate_shares(probabilities, truth, t, hop_s) for t in candidates]).T
     if long_rest is not None:
         idle = [np.mean(Gate(count, hop_s, t).push(long_rest) != NO_MOVE) for t in candidates]
-        false = np.maximum(false, np.array(idle) / LONG_REST_ALLOWANCE)
+        false = np.maximum(false, np.array(idle) / allowance)
     false = np.maximum.accumulate(false)
     chosen = []
     for sensitivity in SENSITIVITIES:

@@ -45,6 +45,7 @@ FULL_CAP = "full cap"
 MOST_CHANNELS = 24  # more are slower, and each is one more that a blink or a muscle can spoil
 MAX_ROWS = 40_000  # per fit; windows and wirings overlap, so more add little
 OUTER_GROUPS, INNER_GROUPS = 12, 3
+LONG_REST_ALLOWANCE = 0.75  # for the pool, so that the liveliest heads stay near the sensitivity
 LIMIT_PERCENTILE = 90  # of people's own quality limits
 
 
@@ -203,7 +204,7 @@ def _model(people: Sequence[_Summary]) -> Model:
                     unseen.setdefault(name, []).append(held_out)
     wirings = []
     for name, channels in _wirings(model.channels).items():
-        gated = with_gate(model, unseen[name])
+        gated = with_gate(model, unseen[name], LONG_REST_ALLOWANCE)
         wirings.append(
             Wiring(name, channels, gated.calibration, gated.thresholds, gated.rest_level, {})
         )

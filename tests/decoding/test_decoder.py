@@ -55,8 +55,6 @@ FAULTS = {
     "railed": (lambda x: 0 * x + 187_500, "bad_channel", "limit"),
     "nan": (lambda x: np.nan * x, "bad_channel", "no numbers"),
     "infinite": (lambda x: x + np.inf, "bad_channel", "no numbers"),
-    "hum at 50": (lambda x: x + 60 * np.sin(2 * np.pi * 50 * SECONDS), "artifact", "hum"),
-    "hum at 60": (lambda x: x + 60 * np.sin(2 * np.pi * 60 * SECONDS), "artifact", "hum"),
     "blink": (lambda x: x + 300 * np.exp(-(((SECONDS - 4.4) / 0.1) ** 2)), "artifact", "blink"),
     "muscle": (lambda x: x + NOISE, "artifact", "muscle"),
 }

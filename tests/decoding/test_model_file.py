@@ -17,17 +17,17 @@ GOOD = bundled_models()["synthetic-elm"].read_bytes()
 
 
 def test_the_bundled_models_are_small_scored_and_credited():
-    assert len(bundled_models()) == 4
+    assert len(bundled_models()) == 5
     for name, path in bundled_models().items():
         facts = load_model(name).summary()
         assert path.stat().st_size < 2e6 and facts["accuracy"] > facts["chance"]
         assert facts["synthetic"] == name.startswith("synthetic")
-        if not facts["synthetic"]:
+        assert facts["synthetic"] or "Schalk" in facts["credit"]
+        if "s002" in name:
             assert facts["trained_on"] == [f"S002R{run:02}.edf" for run in (4, 6, 8, 10)]
-            assert "Schalk" in facts["credit"]
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.bci")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.bci")), ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_files_of_every_format_version_still_decode_as_they_did(path):
     recording = read_recording(path.with_name("synthetic-recording.xdfz"))
     decisions = Decoder(load_model(path), source=recording.source).push(recording.data)
@@ -49,7 +49,7 @@ def test_nothing_is_overwritten_unasked(model, tmp_path):
         (b"", "not a bci-online model"),
         (pickle.dumps({"a": 1}), "not a bci-online model"),
         (GOOD[:-100], "damaged"),
-        (GOOD.replace(b'"format_version":"1"', b'"format_version":"2"'), "Upgrade"),
+        (GOOD.replace(b'"format_version":"1"', b'"format_version":"3"'), "Upgrade"),
     ],
     ids=["empty", "pickle", "cut", "newer"],
 )

@@ -148,3 +148,21 @@ def test_the_example_page(keep, page):
     )
     page.goto(f"{site}/browser_client.html?port={service.port}")
     expect(page.locator("#command")).to_have_text("L")
+
+
+def test_anyone_is_offered_to_a_stream_that_fits_and_one_imagery_can_be_planned(keep, page):
+    unfit, fit = keep(Sender(labels=["AF3", "F7"])), keep(Sender(labels=["C3", "Cz", "C4"]))
+    page.goto(keep(Service()).url)
+    page.get_by_role("button", name=unfit.name).click()
+    expect(page.locator("#stream-state")).to_contain_text("Reading 2 channels")
+    expect(page.locator("#offer")).to_be_hidden()
+    page.get_by_role("button", name=fit.name).click()
+    expect(page.locator("#offer")).to_contain_text("expect a first taste")
+    page.click("#try-anyone")
+    expect(page.locator("#settling")).to_be_visible()
+    expect(page.locator("#expect")).to_contain_text("It uses C3, Cz, C4.")
+    expect(page.locator("#facts")).to_contain_text("On other people")
+
+    page.click("nav a[href='#calibrate']")
+    page.uncheck("input[value='L']"), page.click("#begin")
+    expect(page.locator("#cue-step")).to_contain_text("of 24")

@@ -51,11 +51,11 @@ def assert_stops(rig, reasons, words):
 
 def test_bad_signal(rig):
     sender, service, inbox, _ = rig
-    rail = np.where(np.arange(16)[:, None] == 4, 187_500, 0)
+    rail = np.where(np.arange(16)[:, None] < 5, 187_500, 0)  # too many to go on without
     faults = [
         (lambda chunk: chunk * np.nan, "not numbers"),
-        (lambda chunk: np.where(rail, np.inf, chunk), "C3: it sends no numbers"),
-        (lambda chunk: np.where(rail, rail, chunk), "C3: it is at the amplifier's limit"),
+        (lambda chunk: np.where(rail, np.inf, chunk), "it sends no numbers"),
+        (lambda chunk: np.where(rail, rail, chunk), "it is at the amplifier's limit"),
         (lambda chunk: np.full_like(chunk, 12), "flat"),
     ]
     for sender.spoil, words in faults:

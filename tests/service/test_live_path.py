@@ -1,6 +1,7 @@
 import signal
 import time
 
+import numpy as np
 import pytest
 
 from bci_online.recordings import read_recording
@@ -25,7 +26,7 @@ def essence(decision):
     return [decision[key] for key in ("seq", "sample", "command", "reason", "probabilities")]
 
 
-@pytest.mark.parametrize("model", ["physionet-s002-elm", "physionet-s002-svm"])
+@pytest.mark.parametrize("model", ["anyone", "physionet-s002-svm"])
 def test_a_replay_gives_what_decode_prints(keep, physionet, model, tmp_path):
     name, record = unique(), tmp_path / "live.xdf"
     service = keep(Service("--model", model, "--stream", name, "--record", record))
@@ -41,9 +42,8 @@ def test_a_replay_gives_what_decode_prints(keep, physionet, model, tmp_path):
     assert inbox.items[count]["reason"] == "no_signal"
     assert [row[0] for row in commands.pull_chunk(5, count)[0]] == [d["command"] for d in expected]
     assert probabilities.info().get_channel_labels() == list("UDLR")
-    assert probabilities.pull_sample(5)[0] == pytest.approx(
-        list(expected[15]["probabilities"].values())
-    )
+    first = next(filter(None, (decision["probabilities"] for decision in expected)))
+    assert probabilities.pull_sample(5)[0] == pytest.approx([first.get(d, 0) for d in "UDLR"])
 
     service.process.terminate()
     service.process.wait()
@@ -125,3 +125,27 @@ def test_a_live_baseline_undoes_changed_gains(keep):
     assert {"name": status["model"]["name"], "bundled": False} in service.http.get(
         "/api/models"
     ).json()
+
+
+def test_the_status_tells_of_settling_hum_and_an_electrode_left_out(keep):
+    sender = keep(Sender())
+    service = keep(Service("--stream", sender.name))
+    offer = wait_for(lambda: service.status()["anyone"])
+    assert len(offer["channels"]) == 16 and "first taste" in offer["verdict"][0]
+    service.http.put("/api/model", json={"name": "anyone"})
+    wait_for(lambda: "settling" in service.status()["message"])
+    assert service.status()["settling"] and service.status()["model"] == offer
+
+    def hum_on_fc3_and_p4_flat(chunk):
+        chunk[0] += 400 * np.sin(2 * np.pi * 50 / 128 * (sender.sent + np.arange(4)))
+        chunk[15] = 0
+        return chunk
+
+    sender.spoil = hum_on_fc3_and_p4_flat
+    service.listen().next(lambda d: d["left_out"] == ["P4"] and d["probabilities"])
+    status = service.status()
+    assert status["left_out"] == ["P4"] and "without P4" in service.log
+    assert "without P4" in status["warnings"][0] and "hum on FC3." in status["warnings"][1]
+    assert status["stream"]["quality"][0]["state"] == "hum"
+    sender.spoil = np.copy
+    wait_for(lambda: not service.status()["warnings"] and "Using P4 again" in service.log)

@@ -23,8 +23,16 @@ def test_streams_and_doctor(keep):
     assert all(
         f"ok   {check}" in said for check in ("liblsl", "loopback", "port", "rate", "jitter")
     )
-    sender.spoil = lambda chunk: np.vstack([chunk[:15], np.full((1, 4), 187_500)])
-    assert "FIX  quality   P4: it is at the amplifier's limit" in cli(*words, status=1).stdout
+
+    def hum_on_pz_and_p4_railed(chunk):
+        chunk[14] += 400 * np.sin(2 * np.pi * 50 / 128 * (sender.sent + np.arange(4)))
+        chunk[15] = 187_500
+        return chunk
+
+    sender.spoil = hum_on_pz_and_p4_railed
+    said = cli(*words, status=1).stdout
+    assert "FIX  quality   P4: it is at the amplifier's limit" in said
+    assert "FIX  quality   Pz: it picks up mains hum" in said
 
 
 def test_a_missing_liblsl_is_explained(tmp_path, monkeypatch):

@@ -135,7 +135,7 @@ def test_a_dead_channel_is_named_or_left_out():
     ("recordings", "cues", "message"),
     [
         ([synthetic_recording(2)], {}, "Too few trials.*up has 2"),
-        ([RUN], {"labels": "L=L,rest=rest"}, "one class only, left"),
+        ([RUN], {"labels": "L=L"}, "one class only, left"),
         ([RUN], {"labels": "T1=L,T2=R"}, "Its markers: 'rest', '[UDLR]'"),
         ([RUN], {"labels": "L=sideways"}, "L=sideways"),
         ([RUN], {"channels": "C3,O9"}, "asks for O9"),
