@@ -7,6 +7,7 @@ from runs 4, 8 and 12, and 3, 7 and 11 where they are there.
 
 import argparse
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -46,7 +47,8 @@ def synthetic(subjects: dict[str, Path], out: Path) -> None:
     """That head never changes, and the demo holds a direction for long, so these are fixed."""
     dataset = make_dataset([synthetic_recording(5, seed) for seed in range(3)], Cues())
     for name, classifier in CLASSIFIERS.items():
-        trainer = Trainer(dataset, make_recipe(features="spatial", classifier=classifier))
+        recipe = make_recipe(features="spatial", classifier=classifier)
+        trainer = Trainer(dataset, replace(recipe, name="spatial"))
         save(f"synthetic-{name}", trainer.train(trainer.evaluate()), out)
 
 

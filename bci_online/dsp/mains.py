@@ -1,9 +1,9 @@
 """Removing mains hum at the source's own rate, before resampling can fold it.
 
 Signal with little hum passes untouched. Once any channel's hum is strong, every channel goes
-through the same wide notch, which leaves their covariance as it was. Harmonics that the amplifier
-has already folded into the EEG's band, as 100 Hz folds to 25 Hz at 125 samples a second, are
-cancelled by following the phase of the hum itself, so they cost the band almost nothing.
+through the same notches at 50 and 60 Hz, which leaves their covariance as it was. Harmonics that
+the amplifier has already folded into the EEG's band, as 100 Hz folds to 25 Hz at 125 samples a
+second, are cancelled by following the phase of the hum itself, which costs the band almost nothing.
 """
 
 from typing import NamedTuple
@@ -15,41 +15,47 @@ from bci_online.dsp.jit import kernel
 from bci_online.steps import Array
 
 MAINS_HZ = (50.0, 60.0)
-NOTCH_HALF_WIDTH_HZ = 4.0  # leaves under 2 % of a hum that is 0.5 Hz off
+NOTCH_HALF_WIDTH_HZ = 4.0
 EEG_TOP_HZ = 38.0  # a notch below this would remove the rhythms with the hum
 ENGAGE_SHARE = 0.75  # of the limit past which a window would be refused
-HOLD_S = 5.0  # the notch stays on for this long after the hum has gone
+HOLD_S = 5.0  # the notches stay on for this long after the hum has gone
 DETECTOR_S = 0.1
-HARMONICS = (2, 3, 4, 5)
-HARMONIC_BAND_HZ = (2.0, 46.0)
+STUCK_S = 0.04
+HARMONICS = (2, 3)
+HARMONIC_BAND_HZ = (14.0, 46.0)  # lower ones cannot be told from the mu rhythm
 HARMONIC_FROM_UV = 40.0  # weaker hum has no harmonics to speak of
 HARMONIC_MEMORY_S = 4.0
-STUCK_S = 0.04
+HARMONIC_DOUBT = 20.0  # times the power that noise alone would give a harmonic
+LARGEST_STEP_UV = 150.0
 
+_LINES = len(MAINS_HZ)
 # What the filter remembers of one channel.
 _CHANNEL = np.dtype(
     [
         ("last", "f8"),  # the previous sample; NaN when there is none
         ("repeats", "i8"),  # how often it has been the same
-        ("offset", "f8"),  # taken off before the notch, which would ring on it
-        ("notch", "f8", (2, 2)),
-        ("rough", "c16"),  # the hum's amplitude and phase, smoothed once
-        ("hum", "c16"),  # and twice
-        ("slow", "f8"),  # the signal's drift, which must not disturb the harmonics
-        ("harmonics", "c16", (len(HARMONICS),)),
+        ("offset", "f8"),  # taken off before the notches, which would ring on it
+        ("notch", "f8", (2 * _LINES, 2)),
+        ("rough", "c16", (_LINES,)),  # each line's amplitude and phase, smoothed once
+        ("hum", "c16", (_LINES,)),  # and twice
+        ("steady", "c16", (_LINES,)),  # and once more, for its phase
+        ("harmonics", "c16", (_LINES, len(HARMONICS))),
+        ("left", "f8"),  # the previous sample without them
+        ("error", "f8"),  # the power of its steps
         ("learnt", "f8"),  # the samples that they rest on
     ],
     align=True,
 )
-_CLOCK = np.dtype([("phase", "f8"), ("hold", "i8")], align=True)
+_CLOCK = np.dtype([("wave", "c16", (_LINES,)), ("hold", "i8")], align=True)
 
 
 class _Design(NamedTuple):
     rate_hz: float
-    turn: float  # radians per sample
+    turns: Array  # by line, what its wave is multiplied by from sample to sample
+    to_rms: Array  # by line, from the amplitude of its steps; zero if it cannot be removed
+    harmonic_steps: Array  # by line and harmonic, its step's size; zero if it is outside the band
     sections: Array
-    orders: Array  # of the harmonics that fold into the band
-    engage_uv: Array  # per channel
+    engage_uv: Array  # by channel
 
 
 class HumFilter:
@@ -59,81 +65,91 @@ class HumFilter:
     """
 
     def __init__(self, rate_hz: float, limits_uv: Array) -> None:
-        self._channels = len(limits_uv)
-        self._lines = [
-            _Line(hz, rate_hz, limits_uv) for hz in MAINS_HZ if folded(hz, rate_hz) > EEG_TOP_HZ
-        ]
+        self._design = _design(float(rate_hz), np.array(limits_uv, float))
+        self._clock, self._channels = np.zeros(1, _CLOCK), np.zeros(len(limits_uv), _CHANNEL)
+        self._clock["wave"], self._channels["last"] = 1, np.nan
 
     def clean(self, signal: Array) -> None:
         """Filter `(channels, samples)` of microvolts in place."""
-        for line in self._lines:
-            _remove(signal, line.design, line.clock, line.channels)
+        _remove(signal, self._design, self._clock, self._channels)
 
     def levels_uv(self) -> Array:
         """The RMS of each channel's hum just now, before its removal."""
-        levels = [np.abs(line.channels["hum"]) for line in self._lines]
-        return np.max([np.zeros(self._channels), *levels], axis=0)
+        return np.abs(self._channels["steady"]).max(axis=1)
 
 
-def folded(hz: float, rate_hz: float) -> float:
-    """Where a frequency appears when it is sampled at a rate."""
-    return abs(hz - rate_hz * round(hz / rate_hz))
+def folded(hz: Array, rate_hz: float) -> Array:
+    """Where frequencies appear when they are sampled at a rate."""
+    return np.abs(hz - rate_hz * np.round(hz / rate_hz))
 
 
-class _Line:
-    """The filter for one mains frequency."""
+def _design(rate_hz: float, limits_uv: Array) -> _Design:
+    centres_hz = folded(np.array(MAINS_HZ), rate_hz)
+    removable, turns = centres_hz > EEG_TOP_HZ, np.exp(2j * np.pi * centres_hz / rate_hz)
+    harmonics_hz = folded(np.outer(MAINS_HZ, HARMONICS), rate_hz)
+    in_band = (harmonics_hz > HARMONIC_BAND_HZ[0]) & (harmonics_hz < HARMONIC_BAND_HZ[1])
+    sections = [_notch_sections(hz, rate_hz) for hz in centres_hz[removable]]
+    return _Design(
+        rate_hz,
+        turns,
+        np.sqrt(2) / np.where(removable, np.abs(1 - turns), np.inf),
+        in_band * (1 - turns[:, None] ** -np.array(HARMONICS)),
+        np.concatenate([np.empty((0, 6)), *sections]),
+        ENGAGE_SHARE * limits_uv,
+    )
 
-    def __init__(self, hz: float, rate_hz: float, limits_uv: Array) -> None:
-        centre_hz = folded(hz, rate_hz)
-        low, high = centre_hz - NOTCH_HALF_WIDTH_HZ, centre_hz + NOTCH_HALF_WIDTH_HZ
-        if high < rate_hz / 2 - 1:
-            sections = butter(2, (low, high), "bandstop", fs=rate_hz, output="sos")
-        else:
-            sections = butter(4, low - NOTCH_HALF_WIDTH_HZ, fs=rate_hz, output="sos")
-        bottom, top = HARMONIC_BAND_HZ
-        orders = [k for k in HARMONICS if bottom < folded(k * hz, rate_hz) < top]
-        self.design = _Design(
-            float(rate_hz),
-            2 * np.pi * centre_hz / rate_hz,
-            np.ascontiguousarray(sections),
-            np.array(orders, np.int64),
-            ENGAGE_SHARE * np.array(limits_uv, float),
-        )
-        self.clock, self.channels = np.zeros(1, _CLOCK), np.zeros(len(limits_uv), _CHANNEL)
-        self.channels["last"] = np.nan
+
+def _notch_sections(centre_hz: float, rate_hz: float) -> Array:
+    low_hz = centre_hz - NOTCH_HALF_WIDTH_HZ
+    if centre_hz + NOTCH_HALF_WIDTH_HZ >= rate_hz / 2 - 1:
+        return butter(4, low_hz - NOTCH_HALF_WIDTH_HZ, fs=rate_hz, output="sos")
+    # A digital notch has its null at the geometric mean of its edges' tangents.
+    centre, low = np.tan(np.pi * np.array([centre_hz, low_hz]) / rate_hz)
+    high_hz = np.arctan(centre**2 / low) * rate_hz / np.pi
+    return butter(2, (low_hz, high_hz), "bandstop", fs=rate_hz, output="sos")
 
 
 @kernel
 def _remove(signal: Array, design: _Design, clocks: Array, channels: Array) -> None:
     clock = clocks[0]
-    smoothing = 1 / (DETECTOR_S * design.rate_hz)
-    # The detector looks at differences, which have no offset. This turns them back into RMS.
-    to_rms = np.sqrt(2) / (2 * np.sin(design.turn / 2))
     for i in range(signal.shape[1]):
-        clock["phase"] = (clock["phase"] + design.turn) % (2 * np.pi)
         clock["hold"] -= 1
-        wave = complex(np.cos(clock["phase"]), np.sin(clock["phase"]))
+        for line in range(_LINES):
+            wave = clock["wave"][line] * design.turns[line]
+            clock["wave"][line] = wave / abs(wave)
         for c in range(len(channels)):
             state, value = channels[c], signal[c, i]
-            step = value - state["last"]
+            step = value - state["last"]  # steps have no offset to disturb the detector
             state["last"] = value
             state["repeats"] = state["repeats"] + 1 if step == 0 else 0
             # A flat or railed channel must look it at once, so it is not left to ring.
             if not abs(step) < np.inf or state["repeats"] > STUCK_S * design.rate_hz:
-                state["offset"], state["slow"], state["notch"][:] = value, 0.0, 0.0
-                state["rough"] = state["hum"] = 0j
+                state["offset"], state["notch"][:] = value, 0.0
+                state["rough"][:] = state["hum"][:] = state["steady"][:] = 0j
                 continue
-            state["rough"] += smoothing * (step * to_rms * wave.conjugate() - state["rough"])
-            state["hum"] += smoothing * (state["rough"] - state["hum"])
-            power = state["hum"].real ** 2 + state["hum"].imag ** 2
+            line, power = _detect(step, clock["wave"], design, state)
             if power > design.engage_uv[c] ** 2:
                 clock["hold"] = int(HOLD_S * design.rate_hz)
             value = _notch(value - state["offset"], design.sections, state["notch"])
-            state["slow"] += smoothing * (value - state["slow"])
             if power > HARMONIC_FROM_UV**2:
-                value -= _harmonics(value, wave * state["hum"] / np.sqrt(power), design, state)
+                value -= _harmonics(value, line, clock["wave"][line], design, state)
             if clock["hold"] > 0:
                 signal[c, i] = value + state["offset"]
+
+
+@kernel
+def _detect(step: float, waves: Array, design: _Design, state: Array) -> tuple[int, float]:
+    """Follow each line of one channel. Gives the stronger line, and its power."""
+    smoothing, strongest, most = 1 / (DETECTOR_S * design.rate_hz), 0, 0.0
+    rough, hum, steady = state["rough"], state["hum"], state["steady"]
+    for line in range(_LINES):
+        rough[line] += smoothing * (step * design.to_rms[line] * np.conj(waves[line]) - rough[line])
+        hum[line] += smoothing * (rough[line] - hum[line])
+        steady[line] += smoothing / 2 * (hum[line] - steady[line])
+        power = hum[line].real ** 2 + hum[line].imag ** 2
+        if power > most:
+            strongest, most = line, power
+    return strongest, most
 
 
 @kernel
@@ -149,14 +165,26 @@ def _notch(value: float, sections: Array, memory: Array) -> float:
 
 
 @kernel
-def _harmonics(value: float, hum_phase: complex, design: _Design, state: Array) -> float:
-    """The harmonics' share of a sample, learnt by least mean squares."""
-    weights, estimate = state["harmonics"], 0.0
-    for k, order in enumerate(design.orders):
-        estimate += (weights[k] * hum_phase**order).real
+def _harmonics(value: float, line: int, wave: complex, design: _Design, state: Array) -> float:
+    """The harmonics' share of a sample, learnt by least mean squares.
+
+    One that does not stand out is left in: taking off a guess would add noise to the rhythms.
+    """
+    weights, steps = state["harmonics"][line], design.harmonic_steps[line]
+    phase = wave * state["steady"][line] / (abs(state["steady"][line]) + 1e-9)
     state["learnt"] = min(state["learnt"] + 1, HARMONIC_MEMORY_S * design.rate_hz)
-    # A jump, such as an electrode's pop, must not be remembered as a harmonic for seconds.
-    error = max(-HARMONIC_FROM_UV, min(value - estimate - state["slow"], HARMONIC_FROM_UV))
-    for k, order in enumerate(design.orders):
-        weights[k] += 2 * error / (state["learnt"] + design.rate_hz) / hum_phase**order
-    return estimate
+    pace, estimate, clear = 2 / (state["learnt"] + design.rate_hz / 4), 0.0, 0.0
+    for k, order in enumerate(HARMONICS):
+        if abs(weights[k]) > 0:
+            share = (weights[k] * phase**order).real
+            doubt = HARMONIC_DOUBT * pace * state["error"] / abs(weights[k] * steps[k]) ** 2
+            estimate, clear = estimate + share, clear + share / (1 + doubt**2)
+    # It learns from steps, which drift does not disturb. A jump, such as an electrode's pop, must
+    # not be remembered as a harmonic for seconds.
+    error, state["left"] = value - estimate - state["left"], value - estimate
+    if abs(error) < LARGEST_STEP_UV:
+        state["error"] += (error**2 - state["error"]) / state["learnt"]
+        for k, order in enumerate(HARMONICS):
+            if abs(steps[k]) > 0:
+                weights[k] += pace * error / (phase**order * steps[k])
+    return clear

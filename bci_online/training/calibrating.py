@@ -21,9 +21,18 @@ from bci_online.training.runs import STRIDE, Run
 
 UNSCORED = -1
 CANDIDATES = 250  # thresholds to try
-LONG_REST_ALLOWANCE = 1.25  # times the sensitivity; that estimate errs on the high side
 MOST_IMAGERY = 0.6  # the share of time whose drag on the re-centring is given back
 SENSITIVITIES = np.r_[0, 0.01, 0.02, 0.035, 0.05, 0.075, np.arange(0.1, 0.5, 0.05), 0.5, 0.75, 1]
+
+
+@dataclass(frozen=True)
+class Margins:
+    long_rest: float  # may move this many times as much as a sensitivity says
+    spread: float  # the odds may waver this many times more, or less, before they are scaled
+
+
+ONE_PERSON = Margins(long_rest=1.25, spread=1.0)  # that estimate of a long rest errs high
+MANY_PEOPLE = Margins(long_rest=0.85, spread=1.1)  # some heads are livelier than the pool
 
 
 @dataclass(frozen=True)
@@ -83,13 +92,8 @@ def calibrated(model: Model, votes: Array, truth: Array) -> Model:
     return with_gate(model, [HeldOut(votes, truth)])
 
 
-def with_gate(
-    model: Model, runs: Sequence[HeldOut], allowance: float = LONG_REST_ALLOWANCE
-) -> Model:
-    """The model with its rest level, its calibration and its thresholds.
-
-    A long rest may move `allowance` times as much as a sensitivity says.
-    """
+def with_gate(model: Model, runs: Sequence[HeldOut], margins: Margins = ONE_PERSON) -> Model:
+    """The model with its rest level, its calibration and its thresholds."""
     count, hop_s = len(model.directions), runs[0].hop_s
     votes = raw_votes = np.concatenate([run.votes for run in runs])
     truth = np.concatenate([run.truth for run in runs])
@@ -102,7 +106,7 @@ def with_gate(
         )
     level = None
     if model.whitener and resting.any():
-        level = _rest_level(votes, moving, resting)
+        level = _rest_level(votes, moving, resting, margins.spread)
         votes = np.concatenate([_tracked(level, run) for run in runs])
     sharpness, slope, offset = 1.0, 1.0, 0.0
     if count > 1:
@@ -114,11 +118,11 @@ def with_gate(
         slope, offset, _ = fit_sigmoid(odds, resting[scored], balanced=True)
     model = replace(model, calibration=np.array([sharpness, slope, offset]), rest_level=level)
     long_rest = model.calibrate(_long_rest(level, raw_votes[resting], hop_s)) if level else None
-    thresholds = _thresholds(model.calibrate(votes), truth, long_rest, allowance, hop_s)
+    thresholds = _thresholds(model.calibrate(votes), truth, long_rest, margins.long_rest, hop_s)
     return replace(model, thresholds=thresholds)
 
 
-def _rest_level(votes: Array, moving: Array, resting: Array) -> RestLevel:
+def _rest_level(votes: Array, moving: Array, resting: Array, margin: float) -> RestLevel:
     directions, odds = log_odds(votes)
     centre, rest = float(np.nanmean(odds)), float(odds[resting].mean())
     most_drag = MOST_IMAGERY * max(rest - float(odds[moving].mean()), 0.0)
@@ -126,10 +130,10 @@ def _rest_level(votes: Array, moving: Array, resting: Array) -> RestLevel:
         centre=centre,
         drag=min(max(rest - centre, 0.0), most_drag),
         most_drag=most_drag,
-        idle_rest_spread=float(np.abs(odds[resting] - rest).mean()),
-        busy_rest_spread=float(np.nanmean(np.abs(odds - centre))),
-        idle_direction_spread=float(np.abs(directions[resting]).mean()),
-        busy_direction_spread=float(np.nanmean(np.abs(directions))),
+        idle_rest_spread=float(np.abs(odds[resting] - rest).mean()) / margin,
+        busy_rest_spread=float(np.nanmean(np.abs(odds - centre))) * margin,
+        idle_direction_spread=float(np.abs(directions[resting]).mean()) / margin,
+        busy_direction_spread=float(np.nanmean(np.abs(directions))) * margin,
     )
 
 

@@ -27,7 +27,7 @@ from bci_online.features import SitePowerFeatures, Whitener
 from bci_online.names import RATE_HZ, REST, SENSITIVITY
 from bci_online.progress import track
 from bci_online.steps import Array
-from bci_online.training.calibrating import HeldOut, truth_at, with_gate
+from bci_online.training.calibrating import MANY_PEOPLE, HeldOut, truth_at, with_gate
 from bci_online.training.examples import MIRRORED, examples_of, followed
 from bci_online.training.runs import STRIDE, Run
 from bci_online.training.scoring import Evaluation, score_run
@@ -45,7 +45,6 @@ FULL_CAP = "full cap"
 MOST_CHANNELS = 24  # more are slower, and each is one more that a blink or a muscle can spoil
 MAX_ROWS = 40_000  # per fit; windows and wirings overlap, so more add little
 OUTER_GROUPS, INNER_GROUPS = 12, 3
-LONG_REST_ALLOWANCE = 0.75  # for the pool, so that the liveliest heads stay near the sensitivity
 LIMIT_PERCENTILE = 90  # of people's own quality limits
 
 
@@ -204,7 +203,7 @@ def _model(people: Sequence[_Summary]) -> Model:
                     unseen.setdefault(name, []).append(held_out)
     wirings = []
     for name, channels in _wirings(model.channels).items():
-        gated = with_gate(model, unseen[name], LONG_REST_ALLOWANCE)
+        gated = with_gate(model, unseen[name], MANY_PEOPLE)
         wirings.append(
             Wiring(name, channels, gated.calibration, gated.thresholds, gated.rest_level, {})
         )

@@ -27,12 +27,17 @@ def test_the_bundled_models_are_small_scored_and_credited():
             assert facts["trained_on"] == [f"S002R{run:02}.edf" for run in (4, 6, 8, 10)]
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.bci")), ids=lambda path: f"{path.parent.name}-{path.stem}")
+@pytest.mark.parametrize(
+    "path", sorted(STORED.glob("*/*.bci")), ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
 def test_files_of_every_format_version_still_decode_as_they_did(path):
     recording = read_recording(path.with_name("synthetic-recording.xdfz"))
     decisions = Decoder(load_model(path), source=recording.source).push(recording.data)
     expected = json.loads(path.with_name("expected.json").read_text())[path.stem]
-    assert decisions[-1].probabilities == pytest.approx(expected, abs=1e-4)
+    found = decisions[-1].probabilities
+    if "rest" in expected:
+        found["rest"] = decisions[-1].rest_probability
+    assert found == pytest.approx(expected, abs=1e-4)
     assert [marker.text for marker in recording.markers] == ["rest", "R"]
 
 

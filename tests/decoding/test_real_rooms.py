@@ -89,7 +89,6 @@ def test_a_fixed_model_goes_on_too(model):
 
 def test_decode_names_the_electrode_and_the_hum_and_blames_no_unit(eeg, tmp_path):
 
-
     signal = with_hum(eeg[:, : 30 * 128], 128, 50, 1000)
     signal[C3, 10 * 128 :] = 0
     path = save_xdf(replace(synthetic_recording(1), data=signal, markers=[]), tmp_path / "a.xdf")

@@ -66,3 +66,9 @@ def test_chunks_change_nothing(cuts):
     hummed[1, 700:720] = np.nan
     parts = [stages.push(part) for part in np.split(hummed, sorted(cuts), axis=1)]
     assert np.array_equal(np.hstack(parts), front_end(125).push(hummed), equal_nan=True)
+
+
+def test_hum_of_both_frequencies_at_once():
+    clean = eeg_at(125)
+    hummed = with_hum(with_hum(clean, 125, 50, 150), 125, 60)
+    assert left_over_uv(hummed, clean, 125, 10) < 1.5
