@@ -62,7 +62,7 @@ def peer(trainer: Trainer) -> float:
     return float(np.mean([right[y == name].mean() for name in classes] if balanced else right))
 
 
-def measure(person: Person) -> Study:
+def study_of(person: Person) -> Study:
     dataset, start = person.dataset(), time.process_time()
     trainer = Trainer(dataset, make_recipe())
     evaluation = trainer.evaluate()
@@ -79,7 +79,7 @@ def measure(person: Person) -> Study:
 
 
 def main() -> None:
-    studies = for_each(measure, people())
+    studies = for_each(study_of, people())
     groups = [[study for study in studies if study.person.group == name] for name in GROUPS]
     rows = []
     for study in studies:

@@ -83,7 +83,7 @@ def _correct(
 
         share = shares[i]
         if share >= NEW_START:
-            state["drag"] = 0.0
+            state["drag"] = level.drag / 2  # it is unknown how much of that start was imagery
             state["rest_spread"] = level.busy_rest_spread
             state["direction_spread"] = level.busy_direction_spread
             continue

@@ -26,7 +26,7 @@ class Band(NamedTuple):
 BANDS = (Band(4, 8, 5.0), Band(8, 16, 6.0), Band(16, 32, 4.0))
 MU_AND_BETA = slice(1, None)
 SHRINKAGE = 0.1  # of a whitened covariance, towards the identity
-SMALLEST_SHARE = 1e-5  # of a reference's mean eigenvalue; a common average leaves one at zero
+SMALLEST_VALUE = 1e-5  # of a correlation matrix's eigenvalues; a common average leaves one at zero
 USUAL_PERCENTILE, USUAL_MARGIN = 95, 1.15
 
 
@@ -56,15 +56,19 @@ def shrunk(whitened: Array) -> Array:
 
 
 class Reference:
-    """A head's usual covariance in each band, `(bands, channels, channels)`."""
+    """A head's usual covariance in each band, `(bands, channels, channels)`.
+
+    Of all ways to whiten, it takes the one that starts by scaling each channel to unit power. An
+    electrode's gain then changes nothing.
+    """
 
     def __init__(self, matrices: Array) -> None:
-        values, vectors = np.linalg.eigh(matrices)
-        floor = SMALLEST_SHARE * values.mean(axis=-1, keepdims=True) + 1e-30
-        roots = np.sqrt(np.maximum(values, floor))[:, None, :]
-        self._root = (vectors * roots) @ vectors.swapaxes(1, 2)
-        self._whiteners = (vectors / roots) @ vectors.swapaxes(1, 2)
-        self.matrices = self._root @ self._root
+        sizes = np.sqrt(np.diagonal(matrices, axis1=1, axis2=2) + 1e-30)
+        values, vectors = np.linalg.eigh(matrices / sizes[:, :, None] / sizes[:, None, :])
+        roots = np.sqrt(np.maximum(values, SMALLEST_VALUE))[:, None, :]
+        self._root = sizes[:, :, None] * (vectors * roots) @ vectors.mT
+        self._whiteners = (vectors / roots) @ vectors.mT / sizes[:, None, :]
+        self.matrices = self._root @ self._root.mT
 
     @classmethod
     def centre_of(cls, covariances: Array) -> "Reference":
@@ -81,11 +85,11 @@ class Reference:
 
     def offset(self, covariances: Array) -> Array:
         """The way from here to each covariance, in the tangent space."""
-        return matrix_function(shrunk(self._whiteners @ covariances @ self._whiteners), np.log)
+        return matrix_function(shrunk(self._whiteners @ covariances @ self._whiteners.mT), np.log)
 
     def moved(self, offset: Array) -> "Reference":
         """The reference that lies an offset away, along the geodesic."""
-        return Reference(self._root @ matrix_function(offset, np.exp) @ self._root)
+        return Reference(self._root @ matrix_function(offset, np.exp) @ self._root.mT)
 
     def whiten(self, spectrum: Array, samples: int) -> Array:
         """From `tapered_spectrum` to re-centred windows, `(..., channels, samples)`."""
@@ -96,8 +100,14 @@ class Reference:
 
 
 def distance(offsets: Array) -> Array:
-    """The size of each `Reference.offset` in the bands that imagery changes."""
-    return np.sqrt((offsets[..., MU_AND_BETA, :, :] ** 2).sum(axis=-1).mean(axis=(-1, -2)))
+    """The size of each `Reference.offset` in the bands that imagery changes.
+
+    The channels' own powers count as much as all their pairs, whose noise would hide a change of
+    gain.
+    """
+    squares = offsets[..., MU_AND_BETA, :, :] ** 2
+    powers = np.diagonal(squares, axis1=-1, axis2=-2)
+    return np.sqrt(squares.mean(axis=(-1, -2, -3)) + powers.mean(axis=(-1, -2)))
 
 
 def usual_limit(distances: Array) -> float:

@@ -39,11 +39,11 @@ def test_it_takes_any_wiring_with_c3_and_c4_in_any_order(anyone, physionet, wiri
     labels = PRESETS.get(wiring, wiring).split(",")
     sites = [name.replace("AUX", "Oz") for name in labels]
     signal = whole_signal(read_recording(physionet(12)), sites)[:, : 60 * 128]
-    decoder = Decoder(anyone, labels=labels)
+    decoder = Decoder(anyone, labels=labels, sensitivity=0.3)
     decisions = decoder.push(signal)
     assert len(decoder.model.channels) == len(set(labels) - {"AUX"})
     assert {d.command for d in decisions} == {"L", "R", "STOP"}
-    assert Decoder(anyone, labels=labels[::-1]).push(signal[::-1]) == decisions
+    assert Decoder(anyone, labels=labels[::-1], sensitivity=0.3).push(signal[::-1]) == decisions
 
 
 @pytest.mark.parametrize("labels", [PRESETS["epoc"], "C3,Cz", "ch1,ch2"])

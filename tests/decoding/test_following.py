@@ -49,7 +49,7 @@ def test_chunks_never_change_the_decisions(s002, cuts, hop_s):
 
 
 def test_it_says_while_it_settles_and_is_still_at_first_on_another_head(s002, eeg):
-    decisions = Decoder(s002, sensitivity=1).push(3 * eeg[::-1] / 4)
+    decisions = Decoder(s002, sensitivity=1).push(eeg / 4)
     assert all(d.settling for d in decisions[: 8 * 20])
     assert not any(d.settling for d in decisions[8 * 40 :])
     assert set(commands(decisions[: 8 * 5])) == {"STOP"} and "Settling" in decisions[8 * 3].detail

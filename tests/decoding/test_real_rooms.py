@@ -19,7 +19,7 @@ C3, P4 = SENSORIMOTOR_16.index("C3"), SENSORIMOTOR_16.index("P4")
 
 
 def decode(name, signal, rate_hz=128):
-    return Decoder(load_model(name), SENSORIMOTOR_16, rate_hz).push(signal)
+    return Decoder(load_model(name), SENSORIMOTOR_16, rate_hz, sensitivity=0.2).push(signal)
 
 
 @pytest.mark.parametrize("mains_hz", [50, 59.8])
