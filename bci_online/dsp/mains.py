@@ -18,6 +18,8 @@ MAINS_HZ = (50.0, 60.0)
 NOTCH_HALF_WIDTH_HZ = 4.0
 EEG_TOP_HZ = 38.0  # a notch below this would remove the rhythms with the hum
 ENGAGE_SHARE = 0.75  # of the limit past which a window would be refused
+LASTING_S = 1.0  # a burst of muscle has power at the mains frequency too, but it wavers
+AT_ONCE = 5.0  # hum this many times as strong need not last
 HOLD_S = 5.0  # the notches stay on for this long after the hum has gone
 DETECTOR_S = 0.1
 STUCK_S = 0.04
@@ -34,6 +36,7 @@ _CHANNEL = np.dtype(
     [
         ("last", "f8"),  # the previous sample; NaN when there is none
         ("repeats", "i8"),  # how often it has been the same
+        ("humming", "i8"),  # the samples for which its hum has been strong
         ("offset", "f8"),  # taken off before the notches, which would ring on it
         ("notch", "f8", (2 * _LINES, 2)),
         ("rough", "c16", (_LINES,)),  # each line's amplitude and phase, smoothed once
@@ -128,7 +131,9 @@ def _remove(signal: Array, design: _Design, clocks: Array, channels: Array) -> N
                 state["rough"][:] = state["hum"][:] = state["steady"][:] = 0j
                 continue
             line, power = _detect(step, clock["wave"], design, state)
-            if power > design.engage_uv[c] ** 2:
+            strength = np.sqrt(power) / design.engage_uv[c]
+            state["humming"] = state["humming"] + 1 if strength > 1 else 0
+            if strength > AT_ONCE or state["humming"] > LASTING_S * design.rate_hz:
                 clock["hold"] = int(HOLD_S * design.rate_hz)
             value = _notch(value - state["offset"], design.sections, state["notch"])
             if power > HARMONIC_FROM_UV**2:

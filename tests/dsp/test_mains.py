@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
 from bci_online.decoding.front_end import FrontEnd
+from bci_online.dsp import quality
 from bci_online.dsp.filters import band_pass, detrend
 from bci_online.dsp.source import Column, Overrides, describe
 from tests.conditions import with_hum
@@ -47,6 +48,7 @@ def test_a_harmonic_that_the_amplifier_folds_into_the_beta_band(mains_hz):
 
 def test_signal_without_hum_passes_untouched():
     clean = eeg_at(128)
+    clean[:, 1000:1200] += np.random.default_rng(0).normal(0, 70, (3, 200))  # muscle is no hum
     assert np.array_equal(front_end(128).push(clean), clean)
 
 
@@ -72,3 +74,9 @@ def test_hum_of_both_frequencies_at_once():
     clean = eeg_at(125)
     hummed = with_hum(with_hum(clean, 125, 50, 150), 125, 60)
     assert left_over_uv(hummed, clean, 125, 10) < 1.5
+
+
+def test_moderate_hum_is_removed_once_it_has_lasted():
+    clean = eeg_at(250)
+    result = front_end(250).push(with_hum(clean, 250, 50, rms_uv=25))
+    assert quality.measure(result[:, 2 * 128 : 4 * 128])[:, 1].max() < 2
