@@ -27,7 +27,7 @@ def decode(
     from bci_online.cli.terminal import log, progress_bars, warn
     from bci_online.decoding.decoder import Decoder
     from bci_online.decoding.model_file import bundled_warning
-    from bci_online.decoding.notices import choice_of_electrodes, hum_warnings, left_out_warnings
+    from bci_online.decoding.notices import News, choice_of_electrodes
     from bci_online.dsp.source import Overrides
     from bci_online.progress import track
     from bci_online.recordings import read_recording
@@ -39,10 +39,8 @@ def decode(
     warn(recording.notes + bundled_warning(model, recording.source))
     for notice in choice_of_electrodes(decoder.model):
         log.info(notice)
-    # An electrode is left out for two seconds at least, so steps of one miss none.
     step, stamps = round(recording.source.known_rate()), recording.timestamps
-    left_out: list[str] = []
-    hum: list[str] = []
+    news = News(decoder)
     with threadpool_limits(1), nullcontext() if sys.stdout.isatty() else progress_bars():
         for at in track(range(0, recording.data.shape[1], step), "Decoding"):
             part = slice(at, at + step)
@@ -50,7 +48,4 @@ def decode(
                 recording.data[:, part], None if stamps is None else stamps[part]
             ):
                 print(decision.to_json())
-            before, left_out = left_out, left_out_warnings(decoder)
-            warn(f"At {at // step} s: {text}" for text in left_out if text not in before)
-            if not hum:
-                warn(hum := hum_warnings(decoder))
+            warn(f"At {at // step} s: {line}" for line in news.lines())

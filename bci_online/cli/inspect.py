@@ -33,6 +33,12 @@ def inspect(
     if as_json:
         print(json.dumps(facts | more))
         return
+    if model_file.is_model_file(file) and model.wirings:
+        most = max(len(wiring.channels) for wiring in model.wirings)
+        facts["channels"] = f"C3 and C4, and others of the 10-10 system, up to {most} in all"
+        facts["trained_on"] = model.people
+        facts["accuracy"] = [f"{w.name} {w.score['accuracy']:.2f}" for w in model.wirings]
+        facts["verdict"] = [f"With the wiring {model.wirings[0].name}:", *facts["verdict"]]
     for name, value in facts.items():
         lines = value if name == "verdict" else [_plain(value)]
         for k, line in enumerate(lines):

@@ -95,6 +95,8 @@ def open_model(name: str, baseline: Path | None, overrides: "Overrides") -> "Mod
 
         rest = read_recording(baseline, overrides)
         warn(rest.notes)
+        if model.wirings:
+            log.info(f"With a baseline, {model.name!r} uses only electrodes that it has.")
         model = model.for_source(rest.source)
         model = recentre(model, model.front_end(rest.source).push(rest.data, rest.timestamps))
         log.info(describe_gains(model))

@@ -33,7 +33,7 @@ def typical_covariance(windows: Array) -> Array:
 def recentre(model: Model, signal: Array) -> Model:
     """The model with channel gains that make `(channels, samples)` of rest look like its own.
 
-    One that follows the head also starts from this rest, and so need not settle first.
+    One that follows the head also starts from this rest, and so may move at once.
     """
     if signal.shape[1] < MIN_BASELINE_S * RATE_HZ:
         raise UserError(

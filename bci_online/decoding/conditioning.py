@@ -101,5 +101,4 @@ class Conditioner:
         covariance, left_out = self._head.covariance, self.electrodes.left_out
         if self.reference:
             covariance = self.reference.current.covariance()
-            self.reference.doubt()
         self._repair = Repair(covariance, left_out) if left_out.any() else None

@@ -17,7 +17,7 @@ from bci_online.errors import UserError, listing
 from bci_online.names import HOP_S, RATE_HZ, SENSITIVITY, Command, Reason
 from bci_online.steps import Array
 
-SETTLING = "Settling on this head. Sit still and rest."
+SETTLING = "Settling on this head."
 
 
 def hop_samples(hop_s: float) -> int:
@@ -71,6 +71,12 @@ class Decoder:
         """The electrodes that it does without, each with its state as `dsp.quality` names it."""
         faults = zip(self.model.channels, self._conditioner.electrodes.faults.tolist(), strict=True)
         return {name: quality.STATES[fault] for name, fault in faults if fault}
+
+    def too_many_bad(self) -> list[str]:
+        """All the bad electrodes, while they are too many to do without. Otherwise none."""
+        watch = self._conditioner.electrodes
+        bad = (watch.blocking | watch.left_out) & watch.blocking.any()
+        return [name for name, is_bad in zip(self.model.channels, bad, strict=True) if is_bad]
 
     def set_sensitivity(self, sensitivity: float) -> None:
         self.gate.threshold = self.model.threshold(sensitivity)
@@ -163,8 +169,13 @@ class Decoder:
             return "gap", "Samples were lost, or were not numbers."
         names = [name for name, s in zip(self.model.channels, states, strict=True) if s == worst]
         detail = f"{listing(names, 4)}: {quality.ADVICE[quality.STATES[worst]]}."
-        if worst >= quality.HUM:
+        if worst >= quality.HUM and not self.too_many_bad():
             return "artifact", detail
+        if worst >= quality.HUM:
+            return (
+                "bad_channel",
+                "Over a quarter of the electrodes stay noisy. Check their contact.",
+            )
         if self._conditioner.electrodes.too_many(np.where(states < quality.HUM, states, 0)):
             detail += " Over a quarter of the electrodes are bad, which is too many to go on."
         return "bad_channel", detail

@@ -15,6 +15,7 @@ class ElectrodeWatch:
 
     def __init__(self, channels: int, window_s: float) -> None:
         self.faults = np.zeros(channels, int)  # why each is left out, as a state of `quality`
+        self.blocking = np.zeros(channels, bool)  # lasting faults that are too many to leave out
         self._window_s = window_s
         self._faulty_s, self._good_s = np.zeros(channels), np.zeros(channels)
 
@@ -40,6 +41,8 @@ class ElectrodeWatch:
         dead = faulty & (states < quality.HUM)
         patience_s = np.where(dead, self._window_s, self._window_s + NOISY_S)
         lasting = faulty & (self._faulty_s > patience_s)
-        if not self.too_many(np.where(lasting | dead, states, quality.GOOD)):
+        too_many = self.too_many(np.where(lasting | dead, states, quality.GOOD))
+        self.blocking = lasting & too_many
+        if not too_many:
             self.faults = np.where(lasting, states, self.faults)
         return bool((self.left_out != before).any())

@@ -99,8 +99,9 @@ class Model:
         if not set(needed) <= set(channels):
             raise UserError(
                 f"{title} has {listing(labels)}, but {self.name!r} needs {' and '.join(needed)}. "
-                "If the headset has those electrodes, name its channels with --channel-names, in "
-                f"order or as a preset ({', '.join(PRESETS)}). Otherwise calibrate a model for it."
+                "If the headset has those electrodes, name its channels on the page or with "
+                f"--channel-names, in order or as a preset ({', '.join(PRESETS)}). Otherwise "
+                "calibrate a model for it."
             )
         most = max(len(wiring.channels) for wiring in self.wirings)
         return self.narrowed(nearest_motor_cortex(channels, most))

@@ -10,6 +10,7 @@ STORED_WEIGHT_S = 20.0  # the model's own reference counts as this much signal
 FIRST_S = 4.0  # of signal that a new reference needs before anything may move
 SETTLED_S = 20.0
 STRANGE_S = 2.5  # of windows unlike the reference, after which it is given up
+AFTER_A_GAP = 1.6  # times as unlike, since a lost packet is far likelier than another head
 # A mean of windows shows a smaller change than any one of them does. After so many seconds, it
 # may lie this share of a window's usual distance from the model's reference.
 MEAN_TESTS = {6.0: 0.8, 12.0: 0.65, SETTLED_S: 0.5}
@@ -19,8 +20,8 @@ class RunningReference:
     """A mean of the clean windows so far, which comes to forget the older ones. It needs no labels.
 
     It starts from the model's reference, on trial. If the first windows, or their mean, are unlike
-    that, this is another day or another head, and it starts from those windows instead. A gap, or
-    a change of electrodes, puts it on trial again.
+    that, this is another day or another head, and it starts from those windows instead. A gap
+    puts it on trial again.
     """
 
     def __init__(self, whitener: Whitener) -> None:
@@ -50,7 +51,7 @@ class RunningReference:
         return 1.0 if self._starting or self._restarted else seconds / self.weight_s
 
     def doubt(self) -> None:
-        """The signal to come may be of another head, or of other electrodes."""
+        """The signal to come may be of another head."""
         self._on_trial = True
 
     def feed(self, covariances: Array, seconds: float) -> None:
@@ -95,7 +96,8 @@ class RunningReference:
     def _is_strange(self) -> bool:
         # A young reference is unlike every window, and soon gives way to them in any case.
         judged = self.weight_s >= STORED_WEIGHT_S and self._usual_distance > 0
-        return judged and self.last_distance > self._usual_distance
+        lenience = 1.0 if self.settling else AFTER_A_GAP
+        return judged and self.last_distance > lenience * self._usual_distance
 
     def _note_usual(self) -> None:
         """After a new start, learn what is usual from this head: near the top of its distances."""

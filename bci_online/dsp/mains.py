@@ -77,8 +77,9 @@ class HumFilter:
         _remove(signal, self._design, self._clock, self._channels)
 
     def levels_uv(self) -> Array:
-        """The RMS of each channel's hum just now, before its removal."""
-        return np.abs(self._channels["steady"]).max(axis=1)
+        """The RMS of each channel's hum just now, before its removal. Zero unless it lasts."""
+        lasting = self._channels["humming"] > LASTING_S * self._design.rate_hz
+        return np.abs(self._channels["steady"]).max(axis=1) * lasting
 
 
 def folded(hz: Array, rate_hz: float) -> Array:

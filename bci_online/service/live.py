@@ -12,10 +12,10 @@ import numpy as np
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
-from bci_online.decoding.notices import choice_of_electrodes, left_out_warnings
+from bci_online.decoding.notices import News, choice_of_electrodes
 from bci_online.dsp import quality
 from bci_online.dsp.source import Column, Overrides, Source, describe
-from bci_online.errors import UserError, listing
+from bci_online.errors import UserError
 from bci_online.names import RATE_HZ
 from bci_online.service.metrics import Metrics
 from bci_online.service.publisher import Publisher
@@ -65,7 +65,6 @@ class LiveLoop:
         self._inlet: Inlet | None = None
         self._source: Source | None = None
         self._hop_cost_s = 0.0
-        self._left_out: list[str] = []
         self._jobs: queue.SimpleQueue[tuple[Callable[[], None], Future]] = queue.SimpleQueue()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="live", daemon=True)
@@ -149,13 +148,12 @@ class LiveLoop:
             self._decoder.front_end.interrupt()
             return
         self._source, self._decoder, self.mismatch = inlet.source, None, None
-        self._left_out = []
         if self.model:
             try:
                 self._decoder = Decoder(
                     self.model, source=inlet.source, hop_s=self.hop_s, sensitivity=self.sensitivity
                 )
-                self._decoder.on_stage = self._metrics.mark
+                self._decoder.on_stage, self._news = self._metrics.mark, News(self._decoder)
                 for notice in choice_of_electrodes(self._decoder.model):
                     log.info("\n".join([notice, *self._decoder.model.score["verdict"]]))
             except UserError as error:
@@ -181,8 +179,8 @@ class LiveLoop:
             self._metrics.mark("publish")
             if stale := sum(decision.stale for decision in decisions):
                 self._metrics.stale.inc(stale)
-            if decisions[-1].left_out != self._left_out:
-                self._note_left_out(decoder, decisions[-1].left_out)
+            for line in self._news.lines():
+                log.warning(line)
             if decisions[-1].probabilities:
                 self.error = None
                 # Capped, so that one stall of the whole process does not look like a slow recipe.
@@ -191,13 +189,6 @@ class LiveLoop:
                 self._note_skipped(skipped)
         if decoder.front_end.gap_count > gaps:
             self._metrics.gaps.inc(decoder.front_end.gap_count - gaps)
-
-    def _note_left_out(self, decoder: Decoder, names: list[str]) -> None:
-        if back := [name for name in self._left_out if name not in names]:
-            log.info(f"Using {listing(back)} again.")
-        if set(names) - set(self._left_out):
-            log.warning(" ".join(left_out_warnings(decoder)))
-        self._left_out = names
 
     def _note_skipped(self, hops: int) -> None:
         self._metrics.skipped_hops.inc(hops)

@@ -5,7 +5,7 @@ import time
 from bci_online import __version__
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.model_file import bundled_warning
-from bci_online.decoding.notices import hum_warnings, left_out_warnings
+from bci_online.decoding.notices import electrode_warnings, hum_warnings
 from bci_online.dsp.montage import numbered, tidy
 from bci_online.service.core import Service
 from bci_online.service.offer import offer
@@ -44,7 +44,7 @@ def status_of(service: Service) -> Status:
         stream=stream,
         model=ModelStatus(**model.summary()) if model else None,
         anyone=offer(service.anyone, inlet.source) if inlet else None,
-        settling=decoder is not None and decoder.settling,
+        settling=decoder is not None and decoder.settling and not decoder.too_many_bad(),
         left_out=list(decoder.left_out()) if decoder else [],
         decision=publisher.last,
         paused="user" in publisher.holds,
@@ -100,7 +100,7 @@ def _warnings(service: Service) -> list[str]:
     if model and model.score.get("better_than_chance") is False:
         warnings.append(f"The model {model.name!r} is no better than chance. Calibrate again.")
     if decoder := _working_decoder(service):
-        warnings += left_out_warnings(decoder) + hum_warnings(decoder)
+        warnings += electrode_warnings(decoder) + hum_warnings(decoder)
     if inlet:
         found, source = inlet.found, inlet.source
         warnings += [service.monitor.problem, live.acquisition.rate_problem]

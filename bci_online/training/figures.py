@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from scipy.interpolate import RBFInterpolator
@@ -17,6 +18,7 @@ from bci_online.training.scoring import CLASSES, Evaluation, RunScore
 
 BLUE, ORANGE, GREY = "#1f62c4", "#c2570c", "#d5dbe3"
 MAX_TIMELINES = 8
+MAX_LABELS = 32
 
 
 def confusion(directions: list[str], counts: Array) -> Figure:
@@ -46,13 +48,24 @@ def scalp_maps(evaluation: Evaluation) -> tuple[Figure | None, str]:
     else:
         maps, against = _power_maps(evaluation)
         caption = f"Log power at 8-30 Hz against {against}; imagery usually lowers it."
-    figure = Figure(figsize=(1.7 * len(maps), 2.1), layout="constrained")
+    figure = Figure(figsize=(2.6 * len(maps) + 1, 2.9), layout="constrained")
+    top = max(np.abs(values[known]).max() for values in maps.values()) + 1e-12
     points = np.array([places[k] for k in known])
     for axes, (title, values) in zip(
         figure.subplots(1, len(maps), squeeze=False)[0], maps.items(), strict=True
     ):
-        _head(axes, points, values[known])
+        filled = _head(axes, points, values[known], top)
+        for k, point in zip(known[:MAX_LABELS], points, strict=False):
+            axes.annotate(
+                model.channels[k],
+                point,
+                (0, 2),
+                textcoords="offset points",
+                ha="center",
+                fontsize=6,
+            )
         axes.set_title(title, fontsize=10)
+    figure.colorbar(filled, ax=figure.axes, shrink=0.7, ticks=[-top, 0, top], format="%.2f")
     return figure, f"{caption} Red is above zero, blue below; the nose is up."
 
 
@@ -70,15 +83,14 @@ def _power_maps(evaluation: Evaluation) -> tuple[dict[str, Array], str]:
     return {name: mean - usual for name, mean in means.items()}, against
 
 
-def _head(axes: Axes, points: Array, values: Array) -> None:
+def _head(axes: Axes, points: Array, values: Array, top: float) -> ContourSet:
     x, y = np.meshgrid(*[np.linspace(-1, 1, 90)] * 2)
     grid = np.column_stack((x.ravel(), y.ravel()))
     field = RBFInterpolator(points, values, kernel="linear", smoothing=1e-6)(grid)
     # Far from every electrode, nothing is known.
-    far = np.linalg.norm(grid[:, None] - points, axis=2).min(axis=1) > 0.25
+    far = np.linalg.norm(grid[:, None] - points, axis=2).min(axis=1) > 0.33
     field[far | (np.hypot(*grid.T) > 1)] = np.nan
-    top = np.abs(values).max() + 1e-12
-    axes.contourf(
+    filled = axes.contourf(
         x, y, field.reshape(x.shape), np.linspace(-top, top, 15), cmap="RdBu_r", extend="both"
     )
     axes.add_patch(Circle((0, 0), 1, fill=False))
@@ -86,21 +98,24 @@ def _head(axes: Axes, points: Array, values: Array) -> None:
     axes.plot(*points.T, "k.", markersize=2)
     axes.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.2), aspect="equal")
     axes.axis("off")
+    return filled
 
 
 def timelines(evaluation: Evaluation) -> Figure:
     scores = evaluation.runs[:MAX_TIMELINES]
     figure = Figure(figsize=(10, 1.45 * len(scores) + 0.4), layout="constrained")
     for axes, score in zip(figure.subplots(len(scores), squeeze=False)[:, 0], scores, strict=True):
-        _timeline(axes, score, evaluation.directions)
+        _timeline(axes, score, score.model.directions)
     axes.set_xlabel("Seconds")
     return figure
 
 
 def _timeline(axes: Axes, score: RunScore, directions: tuple[str, ...]) -> None:
     for trial in score.run.trials:
-        if trial.label in directions:
-            span = (trial.start / RATE_HZ, (trial.stop - trial.start) / RATE_HZ)
+        span = (trial.start / RATE_HZ, (trial.stop - trial.start) / RATE_HZ)
+        if trial.label == REST:
+            axes.broken_barh([span], (len(directions) - 0.55, 0.05), color=ORANGE)
+        elif trial.label in directions:
             axes.broken_barh([span], (directions.index(trial.label) - 0.45, 0.9), color=GREY)
     for row, name in enumerate(directions):
         edges = np.flatnonzero(np.diff(np.r_[0, score.moves == CLASSES.index(name), 0]))
@@ -121,7 +136,7 @@ def trade_off(evaluation: Evaluation) -> Figure:
     axes.plot(false, right, ".-", color=BLUE, label="Other sensitivities")
     for sensitivity in (0.2, 0.3, 0.5):
         y, x = 100 * _shares(evaluation, sensitivity)
-        axes.annotate(f"{sensitivity:g}", (x, y), (0, 5), textcoords="offset points", fontsize=8)
+        axes.annotate(f"{sensitivity:g}", (x, y), (4, -11), textcoords="offset points", fontsize=8)
     chosen = 100 * _shares(evaluation, evaluation.sensitivity)
     axes.plot(
         chosen[1], chosen[0], "D", color=ORANGE, label=f"Sensitivity {evaluation.sensitivity:g}"
@@ -145,5 +160,7 @@ def _shares(evaluation: Evaluation, sensitivity: float) -> Array:
         codes = [classes.index(name) if name in classes else UNSCORED for name in (*CLASSES, "")]
         truth = np.array(codes)[score.truth]
         shares.append(gate_shares(score.probabilities, truth, score.model.threshold(sensitivity)))
-        weights.append(np.sum(truth != UNSCORED) + 1e-9)
+        resting = np.sum(truth == classes.index(REST))
+        imagining = np.sum(truth != UNSCORED) - resting
+        weights.append((imagining + 1e-9, resting or imagining + 1e-9))
     return np.average(shares, axis=0, weights=weights)

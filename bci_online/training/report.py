@@ -54,7 +54,8 @@ def section(evaluation: Evaluation, heading: str) -> str:
             '<div class="pair"><div><h3>Confusion matrix</h3>',
             _figure(
                 figures.confusion(score["classes"], np.array(score["confusion"])),
-                "Trials by cue, and by the one class chosen for them.",
+                "Trials by cue, and by the one class chosen for them. That choice is forced; "
+                "live, the gate also holds back what is unsure.",
             ),
             "</div><div><h3>Hits against false moves</h3>",
             _figure(figures.trade_off(evaluation), "What a higher sensitivity gains and costs."),
@@ -63,7 +64,8 @@ def section(evaluation: Evaluation, heading: str) -> str:
             "<h3>Decisions against cues</h3>",
             _figure(
                 figures.timelines(evaluation),
-                "Tall grey bars are cues; thin blue bars are moves, which lag by up to a window. "
+                "Tall grey bars are cues, and orange lines rest. Thin blue bars are moves, which "
+                "lag by up to a window. "
                 + (f"Only the first {shown} are shown." if shown < len(evaluation.runs) else ""),
             ),
         ]

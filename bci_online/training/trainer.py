@@ -123,12 +123,15 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
             f"The model does not know {', '.join(unknown)}; those are left out."
         )
     for run in track(dataset.runs, "Scoring"):
+        labels = {trial.label for trial in run.trials}
+        if labels & set(unknown) and not labels & set(directions):
+            continue
         evaluation.folds.append([score_run(model, run, sensitivity, directions)])
-    evaluation.notes += choice_of_electrodes(evaluation.runs[0].model)
     if not any(answer.label != REST for answer in evaluation.answers):
         raise UserError(
             f"The files hold no trial of {', '.join(directions)} that lasts "
             f"{model.recipe['window_s']:g} s; they hold {listing(dataset.directions)}. "
             "Check --labels and --trial-seconds."
         )
+    evaluation.notes += choice_of_electrodes(evaluation.runs[0].model)
     return evaluation

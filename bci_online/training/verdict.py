@@ -27,7 +27,7 @@ def verdict(score: dict[str, Any]) -> list[str]:
     """A few sentences about `Evaluation.summary`."""
     low, high = score["confidence_interval"]
     lines = ["This is synthetic data: its score says nothing about real EEG."] * score["synthetic"]
-    against_rest = f", {_spoken(list(classes_of(score)))} counting equally"
+    against_rest = ", with imagery and rest counting equally"
     lines.append(
         f"{percent(score['accuracy'])} of {score['trials']} "
         f"{'held-out ' * score['held_out']}trials were right"
@@ -95,7 +95,7 @@ def pooled_verdict(score: dict[str, Any]) -> list[str]:
     """What to expect of a model of many people, from its score on those whom it had not seen."""
     each, live = list(score["people"].values()), score["streaming"]
     return [
-        f"It was learnt from {len(each)} other people, so expect a first taste and not control.",
+        f"The model has learnt from {len(each)} other people: expect a first taste, not control.",
         f"On people whom it had not seen, it told {_spoken(score['directions'])} apart in "
         f"{percent(score['accuracy'])} of trials, from {100 * min(each):.0f} to "
         f"{percent(max(each))} by person; guessing gives {percent(score['chance'])}. "

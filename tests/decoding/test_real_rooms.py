@@ -81,6 +81,22 @@ def test_electrodes_that_fail_one_after_another_add_up(model):
     assert {d.reason for d in decisions[8 * 25 :]} == {"bad_channel"}
 
 
+def test_too_many_noisy_electrodes_are_named_and_not_taken_for_hum(model):
+    decoder, signal = Decoder(model), imagined("L", 15)
+    signal[-6:] = FAULTS["loose"](signal[-6:])
+    assert decoder.push(signal)[-1].reason == "bad_channel"
+    assert "bad: CP3, CPz, CP4, P3, Pz, P4." in notices.electrode_warnings(decoder)[0]
+    assert notices.hum_warnings(decoder) == []
+
+
+@pytest.mark.parametrize("rows", [slice(P4, None), slice(None)], ids=["electrode", "gap"])
+@pytest.mark.parametrize("at_s", [60, 85])
+def test_a_dropout_keeps_what_is_known_of_the_head(eeg, rows, at_s):
+    signal = eeg.copy()
+    signal[rows, at_s * 128 : (at_s + 5) * 128] = np.nan
+    assert not any(decision.settling for decision in decode("anyone", signal)[8 * at_s :])
+
+
 def test_a_fixed_model_goes_on_too(model):
     signal = imagined("L", 30)
     signal[P4, 5 * 128 :] = np.nan
@@ -90,8 +106,9 @@ def test_a_fixed_model_goes_on_too(model):
 def test_decode_names_the_electrode_and_the_hum_and_blames_no_unit(eeg, tmp_path):
 
     signal = with_hum(eeg[:, : 30 * 128], 128, 50, 1000)
-    signal[C3, 10 * 128 :] = 0
+    signal[C3, 10 * 128 : 20 * 128] = 0
     path = save_xdf(replace(synthetic_recording(1), data=signal, markers=[]), tmp_path / "a.xdf")
     said = cli("decode", path, "--model", "anyone").stderr
-    assert said.count("without C3") == said.count("Strong mains hum") == 1
+    assert said.count("without C3") == said.count("Using C3 again") == 1
+    assert said.count("Strong mains hum") == 1
     assert "uses 16 electrodes: FC3" in said and "--unit" not in said

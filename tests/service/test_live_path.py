@@ -144,7 +144,7 @@ def test_the_status_tells_of_settling_hum_and_an_electrode_left_out(keep):
     sender.spoil = hum_on_fc3_and_p4_flat
     service.listen().next(lambda d: d["left_out"] == ["P4"] and d["probabilities"])
     status = service.status()
-    assert status["left_out"] == ["P4"] and "without P4" in service.log
+    assert status["left_out"] == ["P4"] and wait_for(lambda: "without P4" in service.log)
     assert "without P4" in status["warnings"][0] and "hum on FC3." in status["warnings"][1]
     assert status["stream"]["quality"][0]["state"] == "hum"
     sender.spoil = np.copy

@@ -84,7 +84,7 @@ export class CursorGame extends Game {
 
 export class CarGame extends Game {
   get hint() {
-    if (this.directions.length === 1) return "Imagine to drive on to the target, and rest to stop.";
+    if (this.directions.length === 1) return "The car moves while you imagine, and stops when you rest.";
     return this.directions.includes("U") ? "Up drives forwards, down reverses, left and right turn." :
       "Left and right steer as the car creeps forwards.";
   }
