@@ -6,6 +6,7 @@ from typing import Literal
 RATE_HZ = 128
 HOP_S = 0.125
 SENSITIVITY = 0.10
+SCHEME = "direct"
 PORT = 8000
 LSL_NAME = "bci-online"
 
@@ -34,6 +35,7 @@ Reason = Literal[
     "no_signal",
     "paused",
     "shutdown",
+    "turning",
 ]
 
 

@@ -3,10 +3,23 @@
 import json
 import sys
 
+from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-with connect(sys.argv[1] if len(sys.argv) > 1 else "ws://127.0.0.1:8000/ws") as service:
-    for text in service:
-        message = json.loads(text)
-        if message["type"] == "decision" and not message["stale"]:
-            print(message["command"], message["reason"] or "", flush=True)
+url = sys.argv[1] if len(sys.argv) > 1 else "ws://127.0.0.1:8000/ws"
+try:
+    with connect(url) as service:
+        while True:
+            try:
+                message = json.loads(service.recv(timeout=1))
+            except TimeoutError:
+                print("STOP silence", flush=True)
+                continue
+            if message["type"] == "decision" and message["stale"]:
+                print("STOP stale", flush=True)  # it came too late to steer by
+            elif message["type"] == "decision":
+                print(message["command"], message["reason"] or "", flush=True)
+except (ConnectionClosed, KeyboardInterrupt):
+    print("STOP closed")
+except OSError:
+    sys.exit(f"Nothing answers at {url}. Start bci-online first.")

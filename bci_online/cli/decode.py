@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from bci_online.cli import options as o
-from bci_online.names import HOP_S, SENSITIVITY
+from bci_online.names import HOP_S, SCHEME, SENSITIVITY
 
 
 def decode(
@@ -17,6 +17,7 @@ def decode(
     rate: o.Rate = None,
     unit: o.Unit = None,
     stream: o.FileStream = None,
+    scheme: o.Scheme = None,
 ) -> None:
     """Print the decisions for a recording, as JSON Lines."""
     import sys
@@ -33,9 +34,11 @@ def decode(
     from bci_online.recordings import read_recording
 
     overrides = Overrides(channel_names, rate, unit)
-    recording = read_recording(file, overrides, stream)
+    recording = read_recording(o.locate(file), overrides, stream)
     loaded = o.open_model(model, baseline, overrides)
-    decoder = Decoder(loaded, source=recording.source, hop_s=hop, sensitivity=sensitivity)
+    decoder = Decoder(
+        loaded, source=recording.source, hop_s=hop, sensitivity=sensitivity, scheme=scheme or SCHEME
+    )
     warn(recording.notes + bundled_warning(model, recording.source))
     for notice in choice_of_electrodes(decoder.model):
         log.info(notice)

@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from bci_online.cli import options as o
-from bci_online.names import PORT
+from bci_online.names import LSL_NAME, PORT, SENSITIVITY
 
 
 def demo(
@@ -15,23 +15,53 @@ def demo(
     network: Annotated[
         bool, Option("--network", help="Follow your LSL settings, which may reach the network.")
     ] = False,
+    model: o.ModelName = None,
+    scheme: o.Scheme = None,
+    sensitivity: o.Sensitivity = SENSITIVITY,
+    lsl_name: o.LslName = LSL_NAME,
+    allow_origin: o.AllowOrigin = None,
+    files: o.From = None,
+    more_files: o.MoreFiles = None,
+    labels: o.Labels = None,
+    trial_seconds: o.TrialSeconds = None,
 ) -> None:
-    """A synthetic headset, the service and the dashboard."""
+    """A stand-in for a headset, the service and the dashboard.
+
+    The head is synthetic, or with --from, a real person's. Without --model, a model is then trained
+    on some of their trials, and the others are played.
+    """
     import webbrowser
     from contextlib import closing
 
     from bci_online.cli.terminal import log
 
-    log.info("Starting with a synthetic headset. The first start compiles for up to a minute.")
+    head = "recorded trials" if files else "a synthetic headset"
+    log.info(f"Starting with {head}. The first start compiles for up to a minute.")
     o.use_lsl(local=not network)
 
-    from bci_online.decoding.model_file import load_model
+    from bci_online.cli.recorded_head import read_trials
+    from bci_online.dsp.source import Overrides
     from bci_online.service.access import Access
     from bci_online.service.core import Settings
     from bci_online.service.server import serve
     from bci_online.streams.headset import SyntheticHeadset
 
-    model = load_model("synthetic-elm")
-    with closing(SyntheticHeadset("synthetic")) as headset:
-        settings = Settings(o.data_folder(data_dir), model, headset.source_id, outputs=output or ())
-        serve(settings, Access(), port, headset, seconds, None if no_browser else webbrowser.open)
+    access = Access(allowed_origins=allow_origin or ())
+    trials = read_trials(files, more_files, labels, trial_seconds)
+    played = None
+    if trials and not model:
+        loaded, played = trials.split()
+    else:
+        loaded = o.open_model(model or "synthetic-elm", None, Overrides(), data_dir)
+        played = trials.for_model(loaded) if trials else None
+    with closing(SyntheticHeadset("recorded" if played else "synthetic", None, played)) as headset:
+        settings = Settings(
+            o.data_folder(data_dir),
+            loaded,
+            headset.source_id,
+            sensitivity=sensitivity,
+            outputs=output or (),
+            lsl_name=lsl_name,
+            scheme=scheme,
+        )
+        serve(settings, access, port, headset, seconds, None if no_browser else webbrowser.open)

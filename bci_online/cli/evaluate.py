@@ -36,6 +36,10 @@ def evaluate(
     rate: o.Rate = None,
     unit: o.Unit = None,
     stream: o.FileStream = None,
+    task_rounds: Annotated[
+        int,
+        Option(min=0, max=1000, help="Rounds of the four-target task for each scheme; 0 skips it."),
+    ] = 12,
 ) -> None:
     """Score recipes by cross-validation, or a saved model."""
     from functools import partial
@@ -70,9 +74,11 @@ def evaluate(
     cues = Cues(labels, channels, directions, trial_seconds)
     subjects = {
         name: partial(load_dataset, paths, cues, overrides, stream, saved)
-        for name, paths in find_subjects(files, labels).items()
+        for name, paths in find_subjects([o.locate(file) for file in files], labels).items()
     }
-    plan = Plan(channels is not None, sensitivity, report is not None, comparing=len(methods) > 1)
+    plan = Plan(
+        channels is not None, sensitivity, report is not None, len(methods) > 1, task_rounds
+    )
     with progress_bars():
         scores, failures = evaluate_all(subjects, methods, plan, jobs, scheduler)
     results.show(scores, failures, as_json, report, out)

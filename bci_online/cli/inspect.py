@@ -22,6 +22,7 @@ def inspect(
     from bci_online.dsp.source import Overrides
     from bci_online.recordings import read_recording
 
+    file = file if str(file) in model_file.bundled_models() else o.locate(file)
     if model_file.is_model_file(file):
         model = model_file.load_model(file)
         facts = model.summary()

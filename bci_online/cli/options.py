@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,7 +14,11 @@ Text = str | None
 
 Files = Annotated[list[Path], Argument(metavar="FILE", help="Recordings.")]
 ModelName = Annotated[
-    Text, Option("--model", help="A model file, or a bundled model's name, such as anyone.")
+    Text,
+    Option(
+        "--model",
+        help="A model file, a name in the data folder, or a bundled model, such as anyone.",
+    ),
 ]
 Stream = Annotated[Text, Option(metavar="NAME", help="The stream's name or source ID.")]
 FileStream = Annotated[Text, Option(metavar="NAME", help="Which stream of an XDF file to read.")]
@@ -28,6 +33,20 @@ Rate = Annotated[float | None, Option(metavar="HZ", help="The sampling rate, if 
 Unit = Annotated[Text, Option(help="V, mV, uV, nV, or one count, such as 0.02235uV.")]
 Hop = Annotated[float, Option(metavar="SECONDS", help="The time between decisions.")]
 Sensitivity = Annotated[float, Option(min=0, max=1, help="The share of rest time that may move.")]
+Scheme = Annotated[Text, Option(help="How imagery steers: direct (the default), scan or turn-go.")]
+LslName = Annotated[
+    str, Option(metavar="NAME", help="The service's outlets are NAME-commands, -cues and so on.")
+]
+AllowOrigin = Annotated[
+    list[str] | None, Option(metavar="ORIGIN", help="Let your own page in. May be repeated.")
+]
+From = Annotated[
+    list[Path] | None,
+    Option("--from", metavar="FILE...", help="Play a real person's trials from these recordings."),
+]
+MoreFiles = Annotated[
+    list[Path] | None, Argument(metavar="", hidden=True)
+]  # those after --from's first
 Baseline = Annotated[
     Path | None, Option(metavar="FILE", help="Re-centre on this recording of rest.")
 ]
@@ -80,20 +99,32 @@ def use_lsl(local: bool) -> None:
 def data_folder(given: Path | None) -> Path:
     from platformdirs import user_data_path
 
-    return given or user_data_path("bci-online", appauthor=False)
+    named = given or os.environ.get("BCI_ONLINE_HOME")
+    return Path(named) if named else user_data_path("bci-online", appauthor=False)
 
 
-def open_model(name: str, baseline: Path | None, overrides: "Overrides") -> "Model":
+def locate(path: Path, data_dir: Path | None = None) -> Path:
+    """A bare name that is no file here may be one in the data folder."""
+    if path.exists() or len(path.parts) > 1:
+        return path
+    folder = data_folder(data_dir)
+    places = [folder / path, folder / f"{path}.bci", folder / "profiles" / path / "model.bci"]
+    return next((place for place in places if place.is_file()), path)
+
+
+def open_model(
+    name: str, baseline: Path | None, overrides: "Overrides", data_dir: Path | None = None
+) -> "Model":
     """Load a model, and re-centre it if there is a baseline."""
     from bci_online.cli.terminal import log, warn
     from bci_online.decoding.baseline import describe_gains, recentre
-    from bci_online.decoding.model_file import load_model
+    from bci_online.decoding.model_file import bundled_models, load_model
 
-    model = load_model(name)
+    model = load_model(name if name in bundled_models() else locate(Path(name), data_dir))
     if baseline:
         from bci_online.recordings import read_recording
 
-        rest = read_recording(baseline, overrides)
+        rest = read_recording(locate(baseline, data_dir), overrides)
         warn(rest.notes)
         if model.wirings:
             log.info(f"With a baseline, {model.name!r} uses only electrodes that it has.")

@@ -32,7 +32,9 @@ def replay(
     from bci_online.streams.replay import replay as play
     from bci_online.training.labels import label_map
 
-    recordings = [read_recording(f, Overrides(channel_names, rate, unit), stream) for f in files]
+    recordings = [
+        read_recording(o.locate(f), Overrides(channel_names, rate, unit), stream) for f in files
+    ]
     for recording in recordings:
         recording.source.known_rate()
         warn(recording.notes)

@@ -1,6 +1,8 @@
 """Printing and saving what `evaluate` found."""
 
 import json
+import shlex
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from bci_online.errors import UserError
 from bci_online.training import tables
 from bci_online.training.batch import Result
 from bci_online.training.comparison import compare
+from bci_online.training.four_targets import CAVEAT
 
 
 def show(
@@ -32,6 +35,16 @@ def show(
             row["recipe"] for row in comparison if row["within_noise"] and not row["best"]
         ]:
             parts.append(f"These trials cannot tell the best recipe from: {', '.join(close)}.")
+    several_recipes = len({result.recipe for result in results}) > 1
+    tasks = {
+        f"{result.subject} {result.recipe * several_recipes}".strip(): result.summary["task"]
+        for result in results
+        if result.summary.get("task")
+    }
+    if tasks:
+        rows = tables.task_rows(tasks)
+        parts.append(f"The four-target task\n{as_text(rows)}\n{CAVEAT}")
+        overview += [rows] if overview else []
     print(json.dumps(data) if as_json else "\n\n".join(parts))
     if out:
         _save(out, json.dumps(data, indent=2))
@@ -39,7 +52,8 @@ def show(
         from bci_online.training.report import page, table
 
         sections = [*map(table, overview), *(result.html for result in results)]
-        _save(report, page("bci-online evaluation", sections))
+        command = shlex.join(["bci-online", *sys.argv[1:]])
+        _save(report, page("bci-online evaluation", sections, command))
 
 
 def _combined(

@@ -28,21 +28,18 @@ def run(
     rate: o.Rate = None,
     unit: o.Unit = None,
     labels: Annotated[o.Text, Option(help="Show markers as classes: 'T1=L,T2=R,T0=rest'.")] = None,
-    lsl_name: Annotated[
-        str, Option(metavar="NAME", help="The outlets are NAME-commands, -probabilities and -cues.")
-    ] = LSL_NAME,
+    lsl_name: o.LslName = LSL_NAME,
     token: Annotated[
         o.Text, Option(envvar="BCI_ONLINE_TOKEN", help="The secret that clients must send.")
     ] = None,
-    allow_origin: Annotated[
-        list[str] | None, Option(metavar="ORIGIN", help="Let your own page in. May be repeated.")
-    ] = None,
+    allow_origin: o.AllowOrigin = None,
     data_dir: o.DataDir = None,
     local: o.Local = False,
+    scheme: o.Scheme = None,
 ) -> None:
     """The service, on a live stream.
 
-    With no model, it starts on the page's set-up view, where you can calibrate one.
+    With no model, it starts on the page's set-up view, where you pick or make your profile.
     """
     from bci_online.cli.terminal import log, warn
     from bci_online.decoding.model_file import bundled_warning
@@ -60,7 +57,7 @@ def run(
     log.info("Starting. The first start compiles for up to a minute.")
     settings = Settings(
         o.data_folder(data_dir),
-        o.open_model(model, baseline, overrides) if model else None,
+        o.open_model(model, baseline, overrides, data_dir) if model else None,
         stream,
         overrides,
         hop,
@@ -71,9 +68,12 @@ def run(
         lsl_name,
         label_map(labels, ""),
         paused,
+        scheme,
     )
     if model:
         warn(bundled_warning(model))
     else:
-        log.info(f"No model yet. Calibrate on the page; models are saved in {settings.data_dir}.")
+        log.info(
+            f"No model yet. Pick or make a profile on the page. Data folder: {settings.data_dir}."
+        )
     serve(settings, access, port)

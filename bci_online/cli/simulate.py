@@ -11,27 +11,39 @@ def simulate(
     seed: Annotated[int | None, Option(min=0, help="For the same signal each time.")] = None,
     seconds: o.Seconds = None,
     local: o.Local = False,
+    lsl_name: o.LslName = LSL_NAME,
+    files: o.From = None,
+    more_files: o.MoreFiles = None,
+    labels: o.Labels = None,
+    trial_seconds: o.TrialSeconds = None,
 ) -> None:
-    """The synthetic headset alone.
+    """The synthetic headset alone, or with --from, a real person's trials.
 
-    It plays by itself, and follows the cues of a calibration.
+    It plays by itself, and follows the cues of a calibration or of practice.
     """
     import time
     from contextlib import closing, suppress
 
+    from bci_online.cli.recorded_head import read_trials
     from bci_online.cli.terminal import log
     from bci_online.streams.discovery import Directory
     from bci_online.streams.headset import SyntheticHeadset
     from bci_online.streams.markers import MarkerListener
 
     o.use_lsl(local)
-    with closing(SyntheticHeadset(name, seed)) as headset, suppress(KeyboardInterrupt):
+    trials = read_trials(files, more_files, labels, trial_seconds)
+    played = trials.played(seed=seed) if trials else None
+    with closing(SyntheticHeadset(name, seed, played)) as headset, suppress(KeyboardInterrupt):
         listener = MarkerListener(
             Directory(),
-            lambda streams: [found for found in streams if found.name == f"{LSL_NAME}-cues"],
+            lambda streams: [found for found in streams if found.name == f"{lsl_name}-cues"],
             lambda found, text, stamp: headset.follow(text),
         )
-        log.info(f"Sending synthetic EEG as {name!r}: 16 channels at 128 Hz. (Ctrl-C stops.)")
+        what, channels = (
+            "recorded trials" if played else "synthetic EEG",
+            len(headset.source.labels),
+        )
+        log.info(f"Sending {what} as {name!r}: {channels} channels at 128 Hz. (Ctrl-C stops.)")
         start = time.monotonic()
         with closing(listener):
             while seconds is None or time.monotonic() < start + seconds:

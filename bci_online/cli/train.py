@@ -31,6 +31,7 @@ def train(
     from bci_online.decoding.recipes import make_recipe
     from bci_online.dsp.source import Overrides
     from bci_online.errors import UserError, listing
+    from bci_online.training.recommend import ADVICE
     from bci_online.training.runs import Cues, load_dataset
     from bci_online.training.subjects import find_subjects
     from bci_online.training.tables import score_rows
@@ -39,7 +40,7 @@ def train(
     check_writable(out, force)
     steps = make_recipe(recipe, features, select, classifier)
     cues = Cues(labels, channels, directions, trial_seconds)
-    subjects = find_subjects(files, labels)
+    subjects = find_subjects([o.locate(file) for file in files], labels)
     if len(subjects) > 1:
         raise UserError(f"Found {listing(subjects)}, but a model fits one head. Give one's files.")
     with progress_bars():
@@ -51,4 +52,6 @@ def train(
     save_model(model, out, force)
     warn(model.score["warnings"])
     print(as_text(score_rows(model.score)), "", *model.score["verdict"], sep="\n")
-    print(f"\nSaved {out}. Use it with: bci-online run --model {out}")
+    scheme = model.score["scheme"]
+    print(f"\nThe recommended scheme is {scheme}: {ADVICE[scheme]}.")
+    print(f"Saved {out}. Use it with: bci-online run --model {out} --scheme {scheme}")

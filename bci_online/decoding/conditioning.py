@@ -3,7 +3,7 @@
 The decoder and training both take their windows from this.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +11,10 @@ import numpy as np
 from bci_online.decoding.electrodes import ElectrodeWatch
 from bci_online.decoding.recentring import RunningReference
 from bci_online.dsp import quality
+from bci_online.dsp.montage import spelling_key
 from bci_online.dsp.repair import Repair
 from bci_online.dsp.ring import RingBuffer
+from bci_online.errors import UserError, listing
 from bci_online.features.whitening import Whitener, band_covariances, tapered_spectrum
 from bci_online.names import RATE_HZ
 from bci_online.steps import Array
@@ -46,12 +48,21 @@ class Window:
 class Conditioner:
     """It remembers the head that it is on. How the signal is cut into chunks changes nothing."""
 
-    def __init__(self, head: Head) -> None:
+    def __init__(self, head: Head, without: Collection[str] = ()) -> None:
         self._head = head
         self._ring = RingBuffer(len(head.channels), head.window)
         self._repair: Repair | None = None
         self.electrodes = ElectrodeWatch(len(head.channels), head.window / RATE_HZ)
         self.reference = RunningReference(head.whitener) if head.whitener else None
+        unwanted = {spelling_key(name) for name in without}
+        if names := [name for name in head.channels if spelling_key(name) in unwanted]:
+            self.electrodes.unwanted[:] = np.isin(head.channels, names)
+            if self.electrodes.too_many(self.electrodes.faults):
+                raise UserError(
+                    f"It cannot do without {listing(names)}, which is over a quarter of its "
+                    "electrodes. Take some back, or train a model without them."
+                )
+            self._change_electrodes()
 
     @property
     def sample(self) -> int:

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from bci_online.names import Command, Reason
+from bci_online.names import Command, Direction, Reason
 
 
 @dataclass
@@ -16,6 +16,9 @@ class Decision:
     128 Hz samples decoded so far. `stale` marks a decision that was made late, after a stall:
     do not steer by it. `settling` says that the decoder is still learning what is usual for this
     head, and `left_out` names the faulty electrodes that it does without.
+
+    `intent` is the imagery that passed the gate, which the control scheme turns into `command`.
+    `pointer` is where a move would go, under a scheme that has one.
     """
 
     type: Literal["decision"] = "decision"
@@ -33,6 +36,8 @@ class Decision:
     stale: bool = False
     settling: bool = False
     left_out: list[str] = field(default_factory=list)
+    intent: Direction | None = None
+    pointer: Direction | None = None
 
     def to_json(self) -> str:
         return json.dumps(vars(self))

@@ -1,20 +1,22 @@
 """Samples in, decisions out. The service, `decode` and `evaluate` all drive this object."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import cast
 
 import numpy as np
 
+from bci_online.control import make_scheme
 from bci_online.decoding.conditioning import Conditioner, Window
 from bci_online.decoding.decision import Decision
-from bci_online.decoding.gate import NO_MOVE, Gate
+from bci_online.decoding.gate import NO_MOVE, Gate, as_switch
 from bci_online.decoding.model import Model
 from bci_online.decoding.rest_level import RestTracker
 from bci_online.dsp import quality
+from bci_online.dsp.montage import PRESETS
 from bci_online.dsp.source import Column, Overrides, Source, describe
 from bci_online.errors import UserError, listing
-from bci_online.names import HOP_S, RATE_HZ, SENSITIVITY, Command, Reason
+from bci_online.names import HOP_S, RATE_HZ, SCHEME, SENSITIVITY, Direction, Reason
 from bci_online.steps import Array
 
 SETTLING = "Settling on this head."
@@ -32,30 +34,39 @@ class Decoder:
     Describe the input by `labels`, `rate_hz` and `unit`, or by a `source`. Without either it is
     the model's own channels, in microvolts at 128 Hz. It remembers the head that it is on, so
     make a new one for each person and each recording.
+
+    `labels` may also be text, as `--channel-names` takes it. `scheme` names a control scheme, and
+    `without` some electrodes to leave out whatever their signal.
     """
 
     def __init__(
         self,
         model: Model,
-        labels: Sequence[str] | None = None,
+        labels: Sequence[str] | str | None = None,
         rate_hz: float = RATE_HZ,
         unit: str = "uV",
         *,
         source: Source | None = None,
         hop_s: float = HOP_S,
         sensitivity: float = SENSITIVITY,
+        scheme: str = SCHEME,
+        without: Collection[str] = (),
     ) -> None:
+        if isinstance(labels, str):
+            labels = PRESETS.get(labels.strip().lower(), labels).split(",")
         if source is None:
             columns = [Column(label) for label in (model.channels if labels is None else labels)]
             source = describe("The input", columns, None, Overrides(None, rate_hz, unit))
-        self.model = model = model.for_source(source)
+        self.model = model = model.for_source(source, without)
         self.hop = hop_samples(hop_s)
         self.front_end = model.front_end(source)
-        self.gate = Gate(len(model.directions), self.hop / RATE_HZ, model.threshold(sensitivity))
+        self.paused = False  # while it is, decisions are STOP and the pointer holds
+        self._sensitivity = sensitivity
+        self.set_scheme(scheme)
         self.on_stage: Callable[[str], None] = lambda stage: None  # told as each stage ends
-        self._conditioner = Conditioner(model.head())
+        self._conditioner = Conditioner(model.head(), without)
         self._rest = RestTracker(model.rest_level) if model.rest_level else None
-        self._seq = 0
+        self._seq = self._decided_at = 0
 
     @property
     def sample(self) -> int:
@@ -68,7 +79,7 @@ class Decoder:
         return reference is not None and reference.settling
 
     def left_out(self) -> dict[str, str]:
-        """The electrodes that it does without, each with its state as `dsp.quality` names it."""
+        """The faulty electrodes that it does without, each with its `dsp.quality` state."""
         faults = zip(self.model.channels, self._conditioner.electrodes.faults.tolist(), strict=True)
         return {name: quality.STATES[fault] for name, fault in faults if fault}
 
@@ -79,7 +90,18 @@ class Decoder:
         return [name for name, is_bad in zip(self.model.channels, bad, strict=True) if is_bad]
 
     def set_sensitivity(self, sensitivity: float) -> None:
-        self.gate.threshold = self.model.threshold(sensitivity)
+        self.model.threshold(sensitivity)  # refuses a bad one as it was given
+        self._sensitivity = sensitivity
+        share = min(sensitivity * self.scheme.sensitivity_factor, 1.0)
+        self.gate.threshold = self.model.threshold(share, self._switching)
+
+    def set_scheme(self, name: str) -> None:
+        """Steer by another scheme from the next hop on. What it knows of the head stays."""
+        self.scheme = make_scheme(name, self.model.classes)
+        self._switching = self.scheme.any_imagery and self.model.switch_thresholds is not None
+        choices = 1 if self._switching else len(self.model.directions)
+        self.gate = Gate(choices, self.hop / RATE_HZ, np.inf)
+        self.set_sensitivity(self._sensitivity)
 
     def push(
         self, chunk: Array, timestamps: Array | None = None, *, newest_only: bool = False
@@ -103,6 +125,9 @@ class Decoder:
                 stamp = float(timestamps[newest])
                 decision.lsl_time = stamp if math.isfinite(stamp) else None
             self._decide(window, decision)
+            decision.pointer, self._decided_at = self.scheme.pointer, window.end
+            if self.paused:
+                decision.command, decision.reason = "STOP", "paused"
             decisions.append(decision)
         return decisions
 
@@ -134,7 +159,7 @@ class Decoder:
             return
         rows = self._probabilities(window)
         self.on_stage("classify")
-        move = self.gate.push(rows)[0]
+        move = self.gate.push(as_switch(rows) if self._switching else rows)[0]
         *probabilities, rest = rows[0].tolist()
         if math.isnan(sum(probabilities) + rest):
             decision.reason, decision.detail = "artifact", "The window gives no finite features."
@@ -143,10 +168,16 @@ class Decoder:
         if reference and not reference.trusted:
             self.gate.reset()
             decision.reason, decision.detail = "uncertain", SETTLING
-        elif move == NO_MOVE:
-            decision.reason = "rest" if rest > 0.5 else "uncertain"
         else:
-            decision.command = cast(Command, self.model.directions[move])
+            if move != NO_MOVE:
+                choice = int(np.argmax(probabilities)) if self._switching else move
+                decision.intent = cast(Direction, self.model.directions[choice])
+            if not self.paused:
+                seconds = (window.end - self._decided_at) / RATE_HZ
+                decision.command = self.scheme.step(decision.intent, seconds)
+            if decision.command == "STOP":
+                idle: Reason = "rest" if rest > 0.5 else "uncertain"
+                decision.reason = self.scheme.withheld if decision.intent else idle
         decision.probabilities = dict(zip(self.model.directions, probabilities, strict=True))
         decision.rest_probability = rest
         decision.evidence = max(self.gate.evidence.tolist())

@@ -16,12 +16,13 @@ class ElectrodeWatch:
     def __init__(self, channels: int, window_s: float) -> None:
         self.faults = np.zeros(channels, int)  # why each is left out, as a state of `quality`
         self.blocking = np.zeros(channels, bool)  # lasting faults that are too many to leave out
+        self.unwanted = np.zeros(channels, bool)  # left out by the user, for good
         self._window_s = window_s
         self._faulty_s, self._good_s = np.zeros(channels), np.zeros(channels)
 
     @property
     def left_out(self) -> Array:
-        return self.faults != quality.GOOD
+        return self.unwanted | (self.faults != quality.GOOD)
 
     def too_many(self, states: Array) -> bool:
         """Whether the faulty channels, with those left out, are more than can be done without."""
@@ -29,7 +30,7 @@ class ElectrodeWatch:
 
     def update(self, states: Array, seconds: float) -> bool:
         """Take the states of a window `seconds` after the last. True if the choice has changed."""
-        before, faulty = self.left_out, states != quality.GOOD
+        before, faulty = self.left_out, (states != quality.GOOD) & ~self.unwanted
         if states[0] == quality.GAP or not (faulty.any() or self._faulty_s.any() or before.any()):
             return False
         self._good_s = np.where(faulty, 0.0, self._good_s + seconds)

@@ -60,6 +60,8 @@ class FrontEnd:
     def push(self, chunk: Array, timestamps: Array | None = None) -> Array:
         """`(columns, samples)` in, `(channels, samples)` out."""
         chunk = np.asarray(chunk, float)
+        if not chunk.size:  # as pylsl's empty pull is
+            chunk = np.empty((self._width, 0))
         if chunk.ndim != 2 or len(chunk) != self._width:
             raise UserError(f"Got a chunk of shape {chunk.shape}; give ({self._width}, samples).")
         count = chunk.shape[1]

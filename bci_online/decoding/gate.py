@@ -12,6 +12,12 @@ RELEASE = 0.85  # a move lasts until its evidence falls below this share of the 
 NO_MOVE = -1
 
 
+def as_switch(probabilities: Array) -> Array:
+    """Rows of `Model.calibrate`, with all imageries as one."""
+    rest = probabilities[:, -1]
+    return np.column_stack((1 + 0 * rest, rest))  # a spoilt row stays NaN throughout
+
+
 class Gate:
     """A direction's evidence is the running mean of its probability times that of not resting."""
 

@@ -1,12 +1,13 @@
 """A trained model: everything that the decoder needs to know before the signal comes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from bci_online.control import schemes_for
 from bci_online.decoding.conditioning import Head
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.rest_level import RestLevel
@@ -37,6 +38,7 @@ class Wiring(NamedTuple):
     thresholds: Array
     rest_level: RestLevel | None
     score: dict[str, Any]
+    switch_thresholds: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,7 @@ class Model:
     name: str = "model"
     rest_level: RestLevel | None = None
     wirings: Sequence[Wiring] = ()
+    switch_thresholds: Array | None = None  # as `thresholds`, for any imagery against rest
 
     @cached_property
     def classes(self) -> tuple[str, ...]:
@@ -85,9 +88,18 @@ class Model:
         """Those whom a model of many people has learnt from. Empty for one person's model."""
         return self.provenance.get("people", [])
 
-    def for_source(self, source: Source) -> "Model":
-        """A model of many people, narrowed to a source's electrodes. Any other is unchanged."""
-        return self.for_labels(source.labels, source.title)
+    def for_source(self, source: Source, without: Collection[str] = ()) -> "Model":
+        """A model of many people, narrowed to a source's electrodes. Any other is unchanged.
+
+        It does `without` those that it can spare.
+        """
+        spared = {spelling_key(name) for name in without} - {*map(spelling_key, self._needed)}
+        labels = [label for label in source.labels if spelling_key(label) not in spared]
+        return self.for_labels(labels, source.title)
+
+    @cached_property
+    def _needed(self) -> list[str]:
+        return [name for name in self.channels if all(name in w.channels for w in self.wirings)]
 
     def for_labels(self, labels: Sequence[str], title: str) -> "Model":
         """`for_source`, given the labels. `title` says whose they are, should they not fit."""
@@ -95,7 +107,7 @@ class Model:
             return self
         keys = {spelling_key(label) for label in labels}
         channels = [name for name in self.channels if spelling_key(name) in keys]
-        needed = [name for name in self.channels if all(name in w.channels for w in self.wirings)]
+        needed = self._needed
         if not set(needed) <= set(channels):
             raise UserError(
                 f"{title} has {listing(labels)}, but {self.name!r} needs {' and '.join(needed)}. "
@@ -127,6 +139,7 @@ class Model:
             gains=self.gains[rows],
             calibration=wiring.calibration,
             thresholds=wiring.thresholds,
+            switch_thresholds=wiring.switch_thresholds,
             rest_level=wiring.rest_level,
             score=wiring.score,
             wirings=(),
@@ -158,14 +171,20 @@ class Model:
         _calibrate(votes, self.calibration, result)
         return result
 
-    def threshold(self, sensitivity: float) -> float:
-        """The evidence that a move needs, so that at most this share of rest time moves."""
+    def threshold(self, sensitivity: float, switch: bool = False) -> float:
+        """The evidence that a move needs, so that at most this share of rest time moves.
+
+        As a `switch`, all imageries count as one. That takes `switch_thresholds`.
+        """
         if not 0 <= sensitivity <= 1:
             raise UserError(
                 f"The sensitivity is {sensitivity:g}. Give the share of rest time that may move, "
                 "from 0 to 1: 0.1 is 10 %."
             )
-        return float(np.interp(sensitivity, *self.thresholds)) if sensitivity else np.inf
+        table = self.thresholds
+        if switch and self.switch_thresholds is not None:
+            table = self.switch_thresholds
+        return float(np.interp(sensitivity, *table)) if sensitivity else np.inf
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -186,6 +205,8 @@ class Model:
             "trained_on": [file["name"] for file in self.provenance.get("files", [])],
             "accuracy": self.score.get("accuracy"),
             "chance": self.score.get("chance"),
+            "schemes": schemes_for(self.classes),
+            "recommended_scheme": self.score.get("scheme"),
             "verdict": self.score.get("verdict", []),
         }
 

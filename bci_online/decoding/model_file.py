@@ -26,7 +26,7 @@ from bci_online.steps import Array, Step
 
 FORMAT = "bci-online-model"
 FORMAT_VERSION = 2
-SINCE_FORMAT_2 = ("rest_level", "wirings")
+SINCE_FORMAT_2 = ("rest_level", "wirings", "switch_thresholds")
 SUFFIX = ".bci"
 MAX_HEADER_BYTES = 4 * 2**20
 ANYONE = "anyone"
@@ -166,7 +166,7 @@ def _try_out(model: Model) -> None:
         _try_out(model.narrowed(wiring.channels))
     noise = np.random.default_rng(0).normal(0, 10, (1, count, model.window))
     model.calibrate(model.votes(noise))
-    model.threshold(0.1)
+    model.threshold(0.1), model.threshold(0.1, switch=True)
     model.summary()
 
 

@@ -44,6 +44,14 @@ class Overrides:
         if self.rate_hz is not None and not 0 < self.rate_hz <= MAX_RATE_HZ:
             raise UserError(f"--rate is {self.rate_hz:g}. Give 1 to {MAX_RATE_HZ} Hz.")
 
+    def over(self, other: "Overrides") -> "Overrides":
+        """These, with what they leave open taken from others."""
+        return Overrides(
+            self.channel_names or other.channel_names,
+            self.rate_hz or other.rate_hz,
+            self.unit or other.unit,
+        )
+
 
 @dataclass(frozen=True)
 class Column:

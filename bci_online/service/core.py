@@ -5,25 +5,33 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from bci_online.control import make_scheme
 from bci_online.decoding.decoder import hop_samples
 from bci_online.decoding.model import Model
 from bci_online.decoding.model_file import ANYONE, bundled_models, load_model
+from bci_online.dsp.montage import spelling_key, tidy
 from bci_online.dsp.source import Overrides
-from bci_online.errors import UserError
-from bci_online.names import CLASS_NAMES, HOP_S, LSL_NAME, SENSITIVITY
+from bci_online.errors import UserError, listing
+from bci_online.names import CLASS_NAMES, DIRECTIONS, HOP_S, LSL_NAME, REST, SCHEME, SENSITIVITY
 from bci_online.outputs import make_device
+from bci_online.practice.folders import ProfileFolder, Profiles
+from bci_online.practice.profile import Wiring
 from bci_online.recordings.recorder import Recorder
+from bci_online.service.alpha_check import AlphaCheck
 from bci_online.service.calibration import Calibration
 from bci_online.service.live import LiveLoop, warm_up
 from bci_online.service.live_baseline import LiveBaseline
 from bci_online.service.metrics import Metrics
 from bci_online.service.monitor import Monitor
+from bci_online.service.player import Player
+from bci_online.service.practice import PracticeRound
 from bci_online.service.publisher import Publisher
-from bci_online.service.schemas import CalibrationPlan, CueMessage, StreamChoice
+from bci_online.service.schemas import CalibrationPlan, CueMessage, PracticePlan, StreamChoice
 from bci_online.service.store import Store
 from bci_online.service.task import Task
+from bci_online.service.wirings import Wirings
 from bci_online.streams.acquisition import Acquisition
-from bci_online.streams.discovery import Found
+from bci_online.streams.discovery import Found, matching
 from bci_online.streams.headset import SyntheticHeadset
 from bci_online.streams.markers import MarkerListener, markers_for, on_eeg_clock
 from bci_online.streams.outlets import marker_outlet
@@ -43,17 +51,24 @@ class Settings:
     lsl_name: str = LSL_NAME
     labels: dict[str, str] = field(default_factory=dict)  # more markers that name a class
     paused: bool = False
+    scheme: str | None = None  # `direct`, until the page or a profile chooses
 
 
 class Service:
     def __init__(self, settings: Settings, headset: SyntheticHeadset | None = None) -> None:
         self.settings, self.headset = settings, headset
         hop_samples(settings.hop_s)
+        classes = settings.model.classes if settings.model else (*DIRECTIONS, REST)
+        scheme = make_scheme(settings.scheme or SCHEME, classes).name
+        self.scheme_chosen = settings.scheme is not None
         devices = [make_device(url) for url in settings.outputs]
         warm_up(settings.model)
         self.anyone = load_model(bundled_models()[ANYONE])
         self.store, self.metrics, self.monitor = Store(settings.data_dir), Metrics(), Monitor()
         acquisition = Acquisition(settings.stream, settings.overrides, bool(settings.model))
+        self.profiles, self._wirings = Profiles(settings.data_dir), Wirings(settings.data_dir)
+        self.player: Player | None = None
+        acquisition.recall = self._wirings.recall
         self._cues = marker_outlet(f"{settings.lsl_name}-cues")
         self.recorder = Recorder(settings.record, settings.overwrite) if settings.record else None
         self.publisher = Publisher(settings.lsl_name, devices, self.recorder, self.metrics)
@@ -64,6 +79,7 @@ class Service:
             settings.model,
             settings.hop_s,
             settings.sensitivity,
+            scheme,
         )
         self.live.set_tap("monitor", self.monitor.tap)
         self.live.set_tap("recorder", self.recorder.add_eeg if self.recorder else None)
@@ -90,21 +106,76 @@ class Service:
         self.publisher.release("user")
 
     def choose_stream(self, choice: StreamChoice) -> None:
-        """What the choice leaves open, the command line's flags fill in."""
+        """What the choice leaves open, the command line's flags fill in, or an earlier choice.
+
+        Empty text takes back the names or the unit of an earlier one.
+        """
         self._check_free()
-        flags = self.settings.overrides
-        overrides = Overrides(
-            choice.channel_names or flags.channel_names,
-            choice.rate_hz or flags.rate_hz,
-            choice.unit or flags.unit,
-        )
-        self.live.call(lambda: self.live.acquisition.switch(choice.stream, overrides))
+        acquisition = self.live.acquisition
+        given = Overrides(choice.channel_names or None, choice.rate_hz, choice.unit or None)
+        for found in matching(acquisition.directory.streams(), choice.stream):
+            anew = "" in (choice.channel_names, choice.unit)
+            kept = given if anew else given.over(self._wirings.recall(found))
+            self._wirings.keep(found, kept)
+            self._remember(stream=found.name, wiring=Wiring(**vars(kept)))
+        overrides = given.over(self.settings.overrides)
+        self.live.call(lambda: acquisition.switch(choice.stream, overrides))
 
     def choose_model(self, name: str) -> None:
         self._check_free()
         self.live.use_model(self.store.load(name))
 
+    def choose_scheme(self, name: str, recommended: bool = False) -> None:
+        """One that is only `recommended` gives way to the next recommendation."""
+        self.live.set_scheme(name)
+        if not recommended:
+            self.scheme_chosen = True
+            self._remember(scheme=self.live.scheme)
+
+    def set_sensitivity(self, sensitivity: float) -> None:
+        self.live.set_sensitivity(sensitivity)
+        self._remember(sensitivity=sensitivity)
+
+    def leave_out(self, names: Sequence[str]) -> None:
+        self._check_free()
+        inlet, names = self.live.acquisition.inlet, list(dict.fromkeys(map(tidy, names)))
+        labels = [tidy(label) for label in inlet.source.labels] if inlet else []
+        known = {spelling_key(name) for name in (*labels, *self.live.without)}
+        if unknown := [name for name in names if spelling_key(name) not in known]:
+            raise UserError(
+                f"There is no electrode {listing(unknown)}. There are: {listing(labels)}."
+            )
+        if labels and set(labels) <= set(names):
+            raise UserError("That would leave no electrode. Take some back first.")
+        self.live.set_without(names)
+        self._remember(without=names)
+
+    def create_profile(self, name: str) -> None:
+        """It starts with the stream, and the electrodes, as they are set up now."""
+        self._check_free()
+        folder = self.profiles.create(name)
+        player = Player(folder, self.live, self.anyone)
+        player.note_stream()
+        player.update(without=[] if self.player else self.live.without)
+        self._open(folder)
+
+    def open_profile(self, name: str) -> None:
+        self._check_free()
+        self._open(self.profiles.find(name))
+
+    def adopt_challenger(self) -> None:
+        self._check_free()
+        self._playing().adopt_challenger()
+
+    def practise(self, plan: PracticePlan) -> None:
+        self._begin(lambda: PracticeRound(plan, self._playing(), self.publisher, self._announce))
+
+    def check_alpha(self) -> None:
+        self._begin(lambda: AlphaCheck(self.live, self.publisher))
+
     def calibrate(self, plan: CalibrationPlan) -> None:
+        self.store.check_recordings(plan.add_to)
+        plan = plan.model_copy(update={"without": plan.without or self.live.without})
         path = self.store.new_model_path(plan.name)
         self._begin(lambda: Calibration(plan, path, self.live, self.publisher, self._announce))
 
@@ -116,6 +187,31 @@ class Service:
         if task is None or not task.status.busy:
             raise UserError(f"No {name} is under way. Start one first.")
         return task
+
+    def _open(self, folder: ProfileFolder) -> None:
+        player, acquisition = Player(folder, self.live, self.anyone), self.live.acquisition
+        if self.publisher.outputs:  # a car must not drive off at a click on a name
+            self.publisher.hold("user", "Paused after the change of profile.")
+        stream, wiring = player.profile.stream, Overrides(**player.profile.wiring.model_dump())
+        inlet, overrides = acquisition.inlet, wiring.over(self.settings.overrides)
+        in_sight = matching(acquisition.directory.streams(), stream) if stream else []
+        as_it_is = inlet and (
+            not in_sight or (inlet.found in in_sight and inlet.overrides == overrides)
+        )
+        if stream and not as_it_is and (in_sight or not self.settings.stream):
+            self.live.call(lambda: acquisition.switch(stream, overrides))
+        self.player = player
+        self.live.set_sensitivity(self.settings.sensitivity)
+        player.sit_down()
+
+    def _playing(self) -> Player:
+        if self.player is None:
+            raise UserError("No profile is open. Pick your name, or make a profile, first.")
+        return self.player
+
+    def _remember(self, **changes: object) -> None:
+        if self.player:
+            self.player.update(**changes)
 
     def _begin(self, make: Callable[[], Task]) -> None:
         with self._one_task:

@@ -4,11 +4,12 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 
 import numpy as np
 
+from bci_online.control import make_scheme, schemes_for
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
@@ -16,7 +17,7 @@ from bci_online.decoding.notices import News, choice_of_electrodes
 from bci_online.dsp import quality
 from bci_online.dsp.source import Column, Overrides, Source, describe
 from bci_online.errors import UserError
-from bci_online.names import RATE_HZ
+from bci_online.names import DIRECTIONS, RATE_HZ, REST, SCHEME
 from bci_online.service.metrics import Metrics
 from bci_online.service.publisher import Publisher
 from bci_online.steps import Array
@@ -53,9 +54,11 @@ class LiveLoop:
         model: Model | None,
         hop_s: float,
         sensitivity: float,
+        scheme: str = SCHEME,
     ) -> None:
         self.acquisition, self.model = acquisition, model
-        self.hop_s, self.sensitivity = hop_s, sensitivity
+        self.hop_s, self.sensitivity, self.scheme = hop_s, sensitivity, scheme
+        self.without: list[str] = []  # the electrodes that the user has left out
         self.taps: dict[str, Tap] = {}
         self.mismatch: str | None = None  # why the model cannot read the stream
         self.error: str | None = None
@@ -94,8 +97,11 @@ class LiveLoop:
 
     def use_model(self, model: Model) -> None:
         def switch() -> None:
-            self.model, self._source, self._inlet, self._hop_cost_s = model, None, None, 0.0
-            self._decoder, self.mismatch, self.acquisition.automatic = None, None, True
+            self.model, self._hop_cost_s, self.acquisition.automatic = model, 0.0, True
+            if self.scheme not in schemes_for(model.classes):
+                log.warning(f"{model.name!r} cannot steer by {self.scheme}, so it is now {SCHEME}.")
+                self.scheme = SCHEME
+            self._start_afresh()
 
         warm_up(model)
         self.call(switch)
@@ -107,6 +113,35 @@ class LiveLoop:
                 self._decoder.set_sensitivity(sensitivity)
 
         self.call(change)
+
+    def set_scheme(self, name: str) -> None:
+        def change() -> None:
+            classes = self.model.classes if self.model else (*DIRECTIONS, REST)
+            before, self.scheme = self.scheme, make_scheme(name, classes).name
+            if self._decoder and self.scheme != before:
+                self._decoder.set_scheme(self.scheme)
+
+        self.call(change)
+
+    def set_without(self, names: Sequence[str]) -> None:
+        def change() -> None:
+            if list(names) != self.without:
+                self.without = list(names)
+                self._start_afresh()
+
+        self.call(change)
+
+    def can_decode(self, model: Model) -> bool:
+        """Whether a model can read the stream, without the electrodes that are left out."""
+        inlet = self.acquisition.inlet
+        try:
+            return bool(inlet and Decoder(model, source=inlet.source, without=self.without))
+        except UserError:
+            return False
+
+    def _start_afresh(self) -> None:
+        """The next turn makes a new decoder."""
+        self._decoder, self._source, self._inlet, self.mismatch = None, None, None, None
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -151,7 +186,12 @@ class LiveLoop:
         if self.model:
             try:
                 self._decoder = Decoder(
-                    self.model, source=inlet.source, hop_s=self.hop_s, sensitivity=self.sensitivity
+                    self.model,
+                    source=inlet.source,
+                    hop_s=self.hop_s,
+                    sensitivity=self.sensitivity,
+                    scheme=self.scheme,
+                    without=self.without,
                 )
                 self._decoder.on_stage, self._news = self._metrics.mark, News(self._decoder)
                 for notice in choice_of_electrodes(self._decoder.model):
@@ -168,6 +208,7 @@ class LiveLoop:
         behind = self._hop_cost_s > BUSY * hop_s or (
             work_s > CATCH_UP_S and inlet.clock.is_late(stamps[0], arrived)
         )
+        decoder.paused = bool(self._publisher.holds)
         decisions = decoder.push(chunk, stamps, newest_only=behind)
         if decisions:
             cost_s, moment = (time.perf_counter() - start) / len(decisions), now()

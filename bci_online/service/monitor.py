@@ -7,13 +7,14 @@ import numpy as np
 
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
-from bci_online.dsp import quality
+from bci_online.dsp import quality, rhythms
 from bci_online.dsp.montage import position, spelling_key, tidy
 from bci_online.dsp.ring import RingBuffer
 from bci_online.dsp.source import Source
 from bci_online.dsp.units import unit_problem
 from bci_online.errors import UserError
 from bci_online.names import RATE_HZ
+from bci_online.service.display_filter import DisplayFilter
 from bci_online.service.schemas import ChannelQuality, SignalMessage
 from bci_online.steps import Array
 
@@ -21,6 +22,11 @@ log = logging.getLogger(__name__)
 
 WINDOW = 2 * RATE_HZ
 MAX_TRACES = 16
+SPECTRUM_TOP_HZ = 60
+
+
+def _with_nulls(values: Array) -> list[list[float | None]]:
+    return np.where(np.isfinite(values), values.round(1), None).tolist()  # type: ignore[call-overload]
 
 
 class Monitor:
@@ -47,6 +53,7 @@ class Monitor:
             return None
         signal = self._front_end.push(np.hstack([chunk for s, chunk in pending if s is source]))
         self._ring.write(signal)
+        filtered = self._filter.push(signal)
         if self._ring.written >= max(WINDOW, self._judged_at + RATE_HZ // 2):
             self._judged_at = self._ring.written
             self._judge(source, model, self._front_end.hum.levels_uv())
@@ -55,15 +62,17 @@ class Monitor:
         used = {spelling_key(name) for name in model.channels} if model else set()
         rows = sorted(range(len(signal)), key=lambda k: spelling_key(source.labels[k]) not in used)
         rows = sorted(rows[:MAX_TRACES])
-        values = signal[rows, -WINDOW:].round(1)
         return SignalMessage(
             channels=[tidy(source.labels[row]) for row in rows],
-            samples_uv=np.where(np.isfinite(values), values, None).tolist(),  # type: ignore[call-overload]
+            samples_uv=_with_nulls(signal[rows, -WINDOW:]),
+            filtered_uv=_with_nulls(filtered[rows, -WINDOW:]),
+            spectrum_db=self._spectrum_db.round(1).tolist(),
         )
 
     def _begin(self, source: Source) -> None:
         self._source, self._front_end, self.problem = source, None, None
         self._ring, self._judged_at, self.channels = RingBuffer(len(source.labels), WINDOW), 0, []
+        self._filter, self._spectrum_db = DisplayFilter(len(source.labels)), np.empty(0)
         try:
             self._front_end = FrontEnd(source)
         except UserError as error:
@@ -82,6 +91,7 @@ class Monitor:
             pairs = zip(source.labels, limits, strict=True)
             limits = np.array([learnt.get(spelling_key(label), usual) for label, usual in pairs])
         codes = quality.with_hum(quality.assess(window, limits), hum_uv, limits)
+        self._follow_spectrum(window[np.isin(codes, (quality.GOOD, quality.HUM))])
         states = [quality.STATES[code] for code in codes]
         self.channels = [
             ChannelQuality(
@@ -92,3 +102,10 @@ class Monitor:
             )
             for label, state in zip(source.labels, states, strict=True)
         ]
+
+    def _follow_spectrum(self, good: Array) -> None:
+        if len(good):
+            density = rhythms.spectrum(good)[1].mean(axis=0)[1 : SPECTRUM_TOP_HZ + 1]
+            newest = 10 * np.log10(density + 1e-6)
+            before = self._spectrum_db if len(self._spectrum_db) else newest
+            self._spectrum_db = before + 0.3 * (newest - before)

@@ -57,8 +57,10 @@ class Publisher:
 
     def stop(self, reason: Reason, detail: str | None = None) -> None:
         """A STOP that no window gave."""
-        sample = self.last.sample if self.last else 0
-        self.publish([Decision(reason=reason, detail=detail, sample=sample, lsl_time=now())])
+        last = self.last or Decision()
+        stop = Decision(reason=reason, detail=detail, sample=last.sample, pointer=last.pointer)
+        stop.lsl_time = now()
+        self.publish([stop])
 
     def hold(self, who: str, why: str) -> None:
         with self._lock:

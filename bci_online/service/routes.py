@@ -7,17 +7,28 @@ from fastapi import APIRouter
 
 from bci_online.decoding.model_file import bundled_models
 from bci_online.errors import UserError
+from bci_online.practice.profile import Profile
 from bci_online.service import schemas
-from bci_online.service.calibration import Calibration
+from bci_online.service.alpha_check import AlphaCheck
 from bci_online.service.core import Service
+from bci_online.service.cueing import CuedTask
+from bci_online.service.practice import PracticeRound
 from bci_online.service.schemas import Status
 from bci_online.service.status import status_of
+
+Action = Literal["pause", "resume", "abort"]
 
 
 def api(service: Service) -> APIRouter:
     """Calls that change something answer with the new status."""
     refused = {"model": schemas.Problem, "description": "Refused. `detail` says why, and the fix."}
     router = APIRouter(prefix="/api", responses={400: refused})
+
+    def steer(name: str, action: Action) -> Status:
+        task = cast(CuedTask, service.running(name))
+        actions: dict[str, Callable[[], None]] = {"pause": task.pause, "resume": task.resume}
+        actions.get(action, task.abort)()
+        return status_of(service)
 
     @router.get("/status")
     async def status() -> Status:
@@ -51,8 +62,71 @@ def api(service: Service) -> APIRouter:
     @router.put("/sensitivity")
     def set_sensitivity(body: schemas.Sensitivity) -> Status:
         """Set the share of rest time that may move."""
-        service.live.set_sensitivity(body.sensitivity)
+        service.set_sensitivity(body.sensitivity)
         return status_of(service)
+
+    @router.put("/scheme")
+    def choose_scheme(choice: schemas.SchemeChoice) -> Status:
+        """Steer by another control scheme."""
+        service.choose_scheme(choice.scheme, choice.recommended)
+        return status_of(service)
+
+    @router.put("/electrodes")
+    def leave_out(body: schemas.Electrodes) -> Status:
+        """Leave electrodes out of decoding and training, and take back all others."""
+        service.leave_out(body.without)
+        return status_of(service)
+
+    @router.post("/alpha-check")
+    def check_alpha() -> Status:
+        """Look for alpha while the eyes are closed. Follow it in `status.alpha_check`."""
+        service.check_alpha()
+        return status_of(service)
+
+    @router.post("/alpha-check/abort")
+    def abort_alpha_check() -> Status:
+        """Give it up."""
+        service.running(AlphaCheck.name).abort()
+        return status_of(service)
+
+    @router.get("/profiles")
+    def profiles() -> list[str]:
+        """The names of the profiles in the data folder."""
+        return list(service.profiles.folders())
+
+    @router.post("/profiles")
+    def create_profile(choice: schemas.ProfileChoice) -> Status:
+        """Make a profile, and open it."""
+        service.create_profile(choice.name)
+        return status_of(service)
+
+    @router.get("/profile")
+    def profile() -> Profile | None:
+        """The open profile, with its rounds."""
+        return service.player.profile if service.player else None
+
+    @router.put("/profile")
+    def open_profile(choice: schemas.ProfileChoice) -> Status:
+        """Take up a person's stream, wiring, electrodes, model and scheme."""
+        service.open_profile(choice.name)
+        return status_of(service)
+
+    @router.post("/profile/adopt")
+    def adopt_challenger() -> Status:
+        """Use the newest model, although it scored worse."""
+        service.adopt_challenger()
+        return status_of(service)
+
+    @router.post("/practice")
+    def practise(plan: schemas.PracticePlan) -> Status:
+        """A round for the open profile. Follow it in `status.practice`."""
+        service.practise(plan)
+        return status_of(service)
+
+    @router.post("/practice/{action}")
+    def steer_practice(action: Action) -> Status:
+        """An interrupted trial is done again. An aborted round does not count."""
+        return steer(PracticeRound.name, action)
 
     @router.post("/pause")
     async def pause() -> Status:
@@ -73,12 +147,9 @@ def api(service: Service) -> APIRouter:
         return status_of(service)
 
     @router.post("/calibration/{action}")
-    def steer_calibration(action: Literal["pause", "resume", "abort"]) -> Status:
+    def steer_calibration(action: Action) -> Status:
         """An interrupted trial is done again. An aborted calibration keeps its recording."""
-        task = cast(Calibration, service.running("calibration"))
-        actions: dict[str, Callable[[], None]] = {"pause": task.pause, "resume": task.resume}
-        actions.get(action, task.abort)()
-        return status_of(service)
+        return steer("calibration", action)
 
     @router.post("/baseline")
     def take_baseline(plan: schemas.BaselinePlan) -> Status:
@@ -94,7 +165,7 @@ def api(service: Service) -> APIRouter:
 
     @router.post("/demo/imagine")
     async def imagine(body: schemas.Imagination) -> Status:
-        """Tell the synthetic head what to imagine. During a calibration it follows the cues."""
+        """Tell the demo's head what to imagine. During a calibration it follows the cues."""
         if service.headset is None:
             raise UserError("There is no synthetic head here. Start `bci-online demo`.")
         if not any(task.status.busy for task in service.tasks.values()):

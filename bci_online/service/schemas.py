@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from bci_online.decoding.decision import Decision
-from bci_online.names import Direction
+from bci_online.names import SCHEME, Direction
 
 
 class Request(BaseModel):
@@ -27,6 +27,26 @@ class Sensitivity(Request):
     sensitivity: float = Field(ge=0, le=1, description="The share of rest time that may move.")
 
 
+class SchemeChoice(Request):
+    scheme: str = Field(description="direct, scan or turn-go.")
+    recommended: bool = Field(False, description="It is no choice of the user's, so is not kept.")
+
+
+class Electrodes(Request):
+    without: list[str] = Field(description="All of those to leave out.")
+
+
+class ProfileChoice(Request):
+    name: str
+
+
+class PracticePlan(Request):
+    imageries: set[Direction] | None = Field(None, min_length=1, description="Else the last ones.")
+    trials: int | None = Field(None, ge=5, le=100, description="Of each. Else about two minutes.")
+    cue_s: float = Field(4, ge=2.5, le=10)
+    break_s: float = Field(1.5, ge=0.25, le=10)
+
+
 class Imagination(Request):
     cue: Direction | Literal["rest"]
     seconds: float = Field(2, gt=0, le=60, description="Then the synthetic head rests.")
@@ -45,6 +65,8 @@ class CalibrationPlan(Request):
     recipe: str = "spatial"
     classifier: str | None = None
     channels: list[str] | None = Field(None, description="By default, those that work.")
+    without: list[str] = Field([], description="Electrodes to leave out of that default.")
+    add_to: list[str] = Field([], description="Earlier calibrations, whose trials are learnt too.")
 
 
 class Problem(BaseModel):
@@ -84,6 +106,8 @@ class StreamStatus(BaseModel):
     channels: list[str]
     synthetic: bool
     quality: list[ChannelQuality]
+    channel_names: str | None = Field(None, description="As the user gave them.")
+    replay: bool = False
 
 
 class ModelStatus(BaseModel):
@@ -99,6 +123,8 @@ class ModelStatus(BaseModel):
     synthetic: bool
     accuracy: float | None
     chance: float | None
+    schemes: list[str] = Field([], description="Those that it can steer by.")
+    recommended_scheme: str | None = None
     verdict: list[str]
 
 
@@ -109,7 +135,7 @@ class OutputStatus(BaseModel):
 
 
 class TaskStatus(BaseModel):
-    """Of a calibration or a baseline."""
+    """Of a calibration, a baseline, a round of practice or a check for alpha."""
 
     state: Literal["idle", "running", "paused", "training", "done", "failed", "aborted"] = "idle"
     message: str = ""
@@ -118,10 +144,21 @@ class TaskStatus(BaseModel):
     seconds_left: float | None = None
     model: str | None = None
     verdict: list[str] = []
+    usable: bool | None = Field(default=None, description="It beat chance, or it found alpha.")
+    recordings: list[str] = Field(default=[], description="For `add_to`, to go on from here.")
 
     @property
     def busy(self) -> bool:
         return self.state in ("running", "paused", "training")
+
+
+class ProfileStatus(BaseModel):
+    """GET /api/profile has the rest."""
+
+    name: str
+    rounds: int
+    has_model: bool
+    has_challenger: bool = Field(description="A newer model, which scored worse.")
 
 
 State = Literal["waiting", "no_signal", "no_model", "mismatch", "paused", "decoding", "error"]
@@ -150,6 +187,14 @@ class Status(BaseModel):
     demo: bool = Field(description="Whether POST /api/demo/imagine works.")
     calibration: TaskStatus
     baseline: TaskStatus
+    practice: TaskStatus = TaskStatus()
+    alpha_check: TaskStatus = TaskStatus()
+    scheme: str = SCHEME
+    scheme_chosen: bool = Field(False, description="By the user, rather than by default.")
+    without: list[str] = Field([], description="The electrodes that the user has left out.")
+    profile: ProfileStatus | None = None
+    replay_ended: bool = False
+    demo_classes: list[str] = Field([], description="What the demo's head can imagine.")
 
 
 class CueMessage(BaseModel):
@@ -166,6 +211,8 @@ class SignalMessage(BaseModel):
     type: Literal["signal"] = "signal"
     channels: list[str]
     samples_uv: list[list[float | None]]
+    filtered_uv: list[list[float | None]] = Field([], description="The same at 1 to 35 Hz.")
+    spectrum_db: list[float] = Field([], description="Over the good channels, at 1, 2, ... 60 Hz.")
 
 
 Message = Annotated[Decision | Status | CueMessage | SignalMessage, Field(discriminator="type")]

@@ -1,22 +1,30 @@
 """What the service says about itself."""
 
 import time
+from collections.abc import Sequence
 
 from bci_online import __version__
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.model_file import bundled_warning
 from bci_online.decoding.notices import electrode_warnings, hum_warnings
-from bci_online.dsp.montage import numbered, tidy
+from bci_online.dsp.montage import numbered, over_motor_cortex, position, tidy
+from bci_online.service.alpha_check import AlphaCheck
 from bci_online.service.core import Service
 from bci_online.service.offer import offer
+from bci_online.service.player import Player
+from bci_online.service.practice import PracticeRound
 from bci_online.service.schemas import (
     ModelStatus,
     OutputStatus,
+    ProfileStatus,
     State,
     Status,
     StreamStatus,
     TaskStatus,
 )
+from bci_online.streams.inlet import Inlet
+
+ENOUGH_OVER_MOTOR_CORTEX = 3
 
 
 def status_of(service: Service) -> Status:
@@ -30,6 +38,8 @@ def status_of(service: Service) -> Status:
             channels=[tidy(label) for label in inlet.source.labels],
             synthetic=inlet.source.synthetic,
             quality=[] if live.acquisition.problem else service.monitor.channels,
+            channel_names=inlet.overrides.channel_names,
+            replay=inlet.is_replay,
         )
     state, message = _state(service)
     decoder = _working_decoder(service)
@@ -58,6 +68,23 @@ def status_of(service: Service) -> Status:
         demo=service.headset is not None,
         calibration=tasks.get("calibration", TaskStatus()),
         baseline=tasks.get("baseline", TaskStatus()),
+        practice=tasks.get(PracticeRound.name, TaskStatus()),
+        alpha_check=tasks.get(AlphaCheck.name, TaskStatus()),
+        scheme=live.scheme,
+        scheme_chosen=service.scheme_chosen,
+        without=live.without,
+        profile=_profile(service.player) if service.player else None,
+        replay_ended=live.acquisition.replay_ended,
+        demo_classes=list(service.headset.classes) if service.headset else [],
+    )
+
+
+def _profile(player: Player) -> ProfileStatus:
+    return ProfileStatus(
+        name=player.profile.name,
+        rounds=len(player.profile.rounds),
+        has_model=player.has_model,
+        has_challenger=player.folder.challenger_file.exists(),
     )
 
 
@@ -81,8 +108,8 @@ def _state(service: Service) -> tuple[State, str]:
         return "paused", holds[0]
     if live.model is None:
         if (inlet := live.acquisition.inlet) and offer(service.anyone, inlet.source):
-            return "no_model", "There is no model yet. Calibrate, or try 'anyone' right away."
-        return "no_model", "There is no model yet. Check the electrodes, then calibrate."
+            return "no_model", "There is no model yet. Practise, or try 'anyone' right away."
+        return "no_model", "There is no model yet. Check the electrodes, then practise."
     if last and last.reason in ("artifact", "bad_channel", "gap"):
         return "decoding", f"Stopped. {service.monitor.problem or last.detail}"
     if last and last.stale:
@@ -108,5 +135,38 @@ def _warnings(service: Service) -> list[str]:
             warnings.append("The channels have no names, so they are taken in the order sent.")
         if any(s.name == found.name and s != found for s in live.acquisition.directory.streams()):
             warnings.append(f"Another stream is also called {found.name!r}. Staying with this one.")
-        warnings += bundled_warning(model.name, source) if model else []
+        warnings += bundled_warning(model.name, source) if model and not service.player else []
+        warnings += [_motor_warning(source.labels, live.without), _trials_warning(service, inlet)]
     return [warning for warning in warnings if warning]
+
+
+def _motor_warning(labels: Sequence[str], without: Sequence[str]) -> str | None:
+    placed = [tidy(label) for label in labels if position(label) and tidy(label) not in without]
+    over = over_motor_cortex(placed)
+    if not placed or len(over) >= ENOUGH_OVER_MOTOR_CORTEX:
+        return None
+    count = (
+        f"Only {' and '.join(over)} lie{'s' * (len(over) == 1)}" if over else "No electrode lies"
+    )
+    return (
+        f"{count} over the motor cortex, so expect weaker control. If you can, move electrodes to "
+        "C3, Cz, C4, FC3, FC4, CP3 and CP4, and give their new names."
+    )
+
+
+def _trials_warning(service: Service, inlet: Inlet) -> str | None:
+    """A head of recorded trials plays the same ones over and over."""
+    model, played = service.live.model, service.headset.played if service.headset else None
+    if not (inlet.trials_from and model) or (
+        played and played.held_out and model is service.settings.model
+    ):
+        return None
+    files = model.provenance.get("files", [])
+    if inlet.trials_from & {file["fingerprint"] for file in files}:
+        return f"{model.name!r} has learnt from the trials that are played, so it does too well."
+    if model is not service.settings.model and not model.people:
+        return (
+            "This stream repeats a few recorded trials. A model that was trained on it has learnt "
+            "from them, so its scores are too high."
+        )
+    return None

@@ -2,14 +2,15 @@
 
 import re
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from bci_online.decoding.model import Model
 from bci_online.decoding.model_file import SUFFIX, bundled_models, load_model
 from bci_online.errors import UserError, listing
+from bci_online.practice.folders import WINDOWS_DEVICES
 
 _NAME = re.compile(r"\w[\w -]{0,79}")
-_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
 
 
 class Store:
@@ -28,10 +29,17 @@ class Store:
             raise UserError(f"There is no model {name[:80]!r}. Choose from: {listing(known, 20)}.")
         return load_model(known[name])
 
+    def check_recordings(self, names: Sequence[str]) -> None:
+        known = [path.stem for path in sorted(self.folder.glob("*.xdf"))]
+        if unknown := [name for name in names if name not in known]:
+            raise UserError(
+                f"There is no recording {listing(unknown)}. There are: {listing(known)}."
+            )
+
     def new_model_path(self, name: str | None, prefix: str = "calibration") -> Path:
         """A path that is free, as is the recording's beside it."""
         name = (name or "").strip() or f"{prefix[:60]}-{time.strftime('%Y%m%d-%H%M%S')}"
-        if not _NAME.fullmatch(name) or _WINDOWS_DEVICES.fullmatch(name):
+        if not _NAME.fullmatch(name) or WINDOWS_DEVICES.fullmatch(name):
             raise UserError(
                 f"{name[:80]!r} cannot name a model. Use up to 80 letters, digits, spaces, - and _."
             )

@@ -3,10 +3,15 @@
 import logging
 import threading
 
+import numpy as np
+
+from bci_online.decoding.front_end import FrontEnd
 from bci_online.errors import UserError
+from bci_online.names import RATE_HZ
 from bci_online.service.live import LiveLoop
 from bci_online.service.publisher import Publisher
 from bci_online.service.schemas import TaskStatus
+from bci_online.steps import Array
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +48,22 @@ class Task:
     def sleep(self, seconds: float) -> None:
         if self.aborted.wait(max(seconds, 0)):
             raise Aborted
+
+    def gather(self, front_end: FrontEnd, seconds: float, message: str) -> Array:
+        """So much of the live signal, with progress in the status."""
+        arrived: list[tuple[Array, Array]] = []
+        self.live.set_tap(self.name, lambda name, source, *pulled: arrived.append(pulled))
+        parts: list[Array] = []
+        while (left_s := seconds - sum(part.shape[1] for part in parts) / RATE_HZ) > 0:
+            self.sleep(0.1)
+            self.status = TaskStatus(
+                state="running",
+                message=self.signal_problem() or message,
+                progress=1 - left_s / seconds,
+                seconds_left=left_s,
+            )
+            parts += [front_end.push(*arrived.pop(0)) for _ in range(len(arrived))]
+        return np.hstack(parts)
 
     def signal_problem(self) -> str | None:
         inlet = self.live.acquisition.inlet

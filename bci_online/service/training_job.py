@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,16 @@ def train_apart(
     plan: CalibrationPlan, recording: Path, out: Path, aborted: threading.Event
 ) -> Iterator[tuple[str, float]]:
     """Yields what is being done, and the share that is done."""
-    command = [sys.executable, "-m", __name__, plan.model_dump_json(), str(recording), str(out)]
+    words = [plan.model_dump_json(), str(recording), str(out)]
+    for news in run_apart(__name__, words, recording, aborted):
+        yield news["task"], news["share"]
+
+
+def run_apart(
+    module: str, words: Sequence[str], recording: Path, aborted: threading.Event
+) -> Iterator[dict[str, Any]]:
+    """Run a module that calls `run_job`, and yield what it reports."""
+    command = [sys.executable, "-m", module, *words]
     # One BLAS thread leaves a core for decoding.
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     problem = "Training ended unexpectedly; see the service's log."
@@ -35,10 +44,11 @@ def train_apart(
                     job.kill()
 
         threading.Thread(target=kill_if_aborted, daemon=True).start()
-        for report in _reports(job.stdout or ()):
-            problem = report.get("problem", problem)
-            if "task" in report:
-                yield report["task"], report["share"]
+        for news in _reports(job.stdout or ()):
+            if "problem" in news:
+                problem = news["problem"]
+            else:
+                yield news
     if aborted.is_set():
         raise Aborted
     if job.returncode:
@@ -47,46 +57,56 @@ def train_apart(
 
 def _reports(lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
     for line in lines:
-        stray, _, report = line.decode(errors="replace").partition(TAG)
+        stray, _, text = line.decode(errors="replace").partition(TAG)
         if stray.strip():
             log.info(f"Training printed: {stray.strip()[:200]}")
-        if report:
-            yield json.loads(report)
+        if text:
+            yield json.loads(text)
 
 
-def _report(**fields: object) -> None:
+def report(**fields: object) -> None:
     sys.stdout.flush()
     os.write(1, f"{TAG}{json.dumps(fields)}\n".encode())  # in one piece, so that nothing cuts in
+
+
+def run_job(work: Callable[[], None]) -> None:
+    """The other process's side: do the work, and report its progress and any refusal."""
+    from bci_online.progress import watched_by
+    from bci_online.training.trainer import SCORING
+
+    def tell(task: str, done: int, total: int) -> None:
+        if task == SCORING:
+            report(task=task, share=done / (total + 1))
+
+    try:
+        with watched_by(tell):
+            work()
+    except UserError as error:
+        report(problem=str(error))
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
 
 
 def _train(plan: CalibrationPlan, recording: Path, out: Path) -> None:
     from bci_online.decoding.model_file import save_model
     from bci_online.decoding.recipes import make_recipe
-    from bci_online.progress import watched_by
     from bci_online.recordings import read_recording
     from bci_online.training.runs import Cues, make_dataset, working_channels
-    from bci_online.training.trainer import SCORING, Trainer
+    from bci_online.training.trainer import Trainer
 
-    def tell(task: str, done: int, total: int) -> None:
-        if task == SCORING:
-            _report(task=task, share=done / (total + 1))
-
+    earlier = [read_recording(recording.with_name(f"{name}.xdf")) for name in plan.add_to]
     read = read_recording(recording)
-    channels, notes = (plan.channels, []) if plan.channels else working_channels(read)
-    dataset = make_dataset([read], Cues(channels=",".join(channels), trial_s=plan.cue_s))
+    channels, notes = (plan.channels, []) if plan.channels else working_channels(read, plan.without)
+    cues = Cues(None, ",".join(channels), ",".join(plan.directions), plan.cue_s)
     recipe = make_recipe(plan.recipe, classifier=plan.classifier)
-    with watched_by(tell):
-        trainer = Trainer(dataset, recipe, bool(plan.channels))
-        model = trainer.train(trainer.evaluate())
+    trainer = Trainer(make_dataset([*earlier, read], cues), recipe, bool(plan.channels))
+    model = trainer.train(trainer.evaluate())
     model.score["verdict"] += [*notes, "Expect less on another day, with the headset put on anew."]
     save_model(model, out)
 
 
 if __name__ == "__main__":
-    try:
-        _train(CalibrationPlan.model_validate_json(sys.argv[1]), *map(Path, sys.argv[2:]))
-    except UserError as error:
-        _report(problem=str(error))
-        sys.exit(2)
-    except KeyboardInterrupt:
-        sys.exit(130)
+    run_job(
+        lambda: _train(CalibrationPlan.model_validate_json(sys.argv[1]), *map(Path, sys.argv[2:]))
+    )

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 
 from bci_online.dsp.source import Overrides
 from bci_online.errors import UserError
@@ -26,6 +27,10 @@ class Acquisition:
         self.problem: str | None = None
         self.wanted, self.overrides = wanted, overrides
         self.automatic = automatic  # whether to take the only EEG stream when none is named
+        self.recall: Callable[[Found], Overrides] = lambda found: (
+            Overrides()
+        )  # what was said before
+        self.replay_ended = False
         self.newest_stamp: float | None = None
         self._seen_at = self._due_at = 0.0
         self._lost = ""
@@ -36,6 +41,7 @@ class Acquisition:
     def switch(self, wanted: str | None, overrides: Overrides) -> None:
         self.close()
         self.wanted, self.overrides, self._lost = wanted, overrides, ""
+        self.replay_ended = False
         self._strangers = set()
 
     def close(self) -> None:
@@ -59,6 +65,7 @@ class Acquisition:
         if pulled:
             self._check_rate(self.inlet, len(pulled[1]))
             self._due_at, self.problem = time.monotonic() + SILENT_S, None
+            self.replay_ended = False
             self.newest_stamp = float(pulled[1][-1])
         elif time.monotonic() > self._due_at:
             self._wait_in_silence(self.inlet.found)
@@ -75,7 +82,7 @@ class Acquisition:
             if time.monotonic() < self._seen_at + SETTLE_S:
                 return
             self._seen_at = time.monotonic()  # a stream that is refused is not tried at once again
-            self.inlet = Inlet(found, self.overrides)
+            self.inlet = Inlet(found, self.overrides.over(self.recall(found)))
         except UserError as error:
             gone = self._lost and not matching(self._in_sight(), self.wanted)
             self._say(self._lost if gone else str(error))
@@ -119,18 +126,24 @@ class Acquisition:
 
     def _wait_in_silence(self, found: Found) -> None:
         self._note_strangers(found)
-        self._say(f"Stream {found.name!r} is open but silent. If it is a headset, check its power.")
+        silent = f"Stream {found.name!r} is open but silent. If it is a headset, check its power."
+        self._say(self._end_of_replay(found) or silent)
         others = matching(self._in_sight(), self.wanted)
         if others and found not in others:  # it froze, and was started anew
             self._lose(found)
 
     def _lose(self, found: Found) -> None:
+        lost = f"Stream {found.name!r} was lost. Restart its sender; it is then read again."
+        self._lost = self._end_of_replay(found) or lost
         self.close()
         self.directory.forget(found)
-        self._lost = f"Stream {found.name!r} was lost. Restart its sender; it is then read again."
         if self._strangers:
             self._lost += " Another stream has its name; to use that one, pick it on the page."
         self._say(self._lost)
+
+    def _end_of_replay(self, found: Found) -> str | None:
+        self.replay_ended = self.inlet is not None and self.inlet.is_replay
+        return f"The replay {found.name!r} has ended." if self.replay_ended else None
 
     def _say(self, problem: str) -> None:
         if problem != self.problem:

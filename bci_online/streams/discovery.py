@@ -10,6 +10,8 @@ from bci_online.streams.lsl import lsl
 SETTLE_S = 0.7  # twins may answer half a second apart
 FORGET_S = 4.0
 OWN_OUTPUT = "bci-online-output:"  # how the source IDs of our own outlets start
+# In the description of our stand-ins for a headset.
+REPLAY_TAG, TRIALS_TAG = "replay", "recorded_trials"
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,17 @@
-"""The synthetic head, sent over LSL in real time."""
+"""The synthetic head, or one of recorded trials, sent over LSL in real time."""
 
 import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from bci_online.names import BREAKS, CLASS_NAMES, END, RATE_HZ, REST
+from bci_online.dsp.source import Source
+from bci_online.names import BREAKS, CLASS_NAMES, DIRECTIONS, END, RATE_HZ, REST
 from bci_online.recordings.synthetic import SOURCE, SyntheticHead, script
+from bci_online.steps import Array
+from bci_online.streams.discovery import TRIALS_TAG
 from bci_online.streams.lsl import now
 from bci_online.streams.outlets import eeg_outlet, marker_outlet
 
@@ -13,12 +19,35 @@ CHUNK = 4
 IDLE_S = 8.0  # of rest after the last wish, before it plays by itself again
 
 
+class Head(Protocol):
+    imagining: str
+
+    def take(self, samples: int) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Played:
+    """A head to play in place of the synthetic one."""
+
+    head: Head
+    source: Source
+    classes: Sequence[str]
+    fingerprints: Sequence[str]  # of the recordings, so that a model can tell if it knows them
+    held_out: bool = False  # whether the model that comes with it has seen none of the trials
+
+
 class SyntheticHeadset:
     """Left alone it follows a script. What it imagines goes out as markers, for people only."""
 
-    def __init__(self, name: str, seed: int | None = None) -> None:
-        self._head, self._script = SyntheticHead(seed), script(seed)
-        self._markers, self._eeg = marker_outlet(f"{name}-markers"), eeg_outlet(name, SOURCE)
+    def __init__(self, name: str, seed: int | None = None, played: Played | None = None) -> None:
+        self.played = played
+        self._head = played.head if played else SyntheticHead(seed)
+        self.source = played.source if played else SOURCE
+        self.classes = played.classes if played else (*DIRECTIONS, REST)
+        self._script = (step for step in script(seed) if step[0] in self.classes)
+        tags = {TRIALS_TAG: ",".join(played.fingerprints)} if played else {}
+        self._markers = marker_outlet(f"{name}-markers")
+        self._eeg = eeg_outlet(name, self.source, tags)
         self.source_id: str = self._eeg.get_info().source_id()
         self._wish = (REST, 0.0, 0.0)  # what, until when, and until when the script waits
         self._stop = threading.Event()
@@ -26,6 +55,7 @@ class SyntheticHeadset:
         self._thread.start()
 
     def imagine(self, cue: str, seconds: float) -> None:
+        cue = cue if cue in self.classes else REST
         self._wish = (cue, now() + seconds, now() + seconds + IDLE_S)
 
     def follow(self, marker: str) -> None:

@@ -7,7 +7,7 @@ from bci_online.dsp.source import Overrides, check_size, describe_xml
 from bci_online.errors import UserError
 from bci_online.steps import Array
 from bci_online.streams.clock import SenderClock
-from bci_online.streams.discovery import Found
+from bci_online.streams.discovery import REPLAY_TAG, TRIALS_TAG, Found
 from bci_online.streams.lsl import lsl, now
 
 CONNECT_S = 2.0
@@ -24,15 +24,17 @@ class Inlet:
     def __init__(self, found: Found, overrides: Overrides) -> None:
         title = f"Stream {found.name!r}"
         check_size(title, found.channels, overrides.rate_hz or found.rate_hz)
-        self.found = found
+        self.found, self.overrides = found, overrides
         self._remote = found.host != socket.gethostname()
         self._corrected_at = 0.0
         seconds = min(360, BUFFER_VALUES // (found.channels * max(found.rate_hz, 100)))
         # With recover=True, a dead stream can block for ever.
         self._inlet = lsl().StreamInlet(found.handle, max(int(seconds), 2), recover=False)
         try:
-            info = self._inlet.info(CONNECT_S)
-            self.source = describe_xml(title, ElementTree.fromstring(info.as_xml()), overrides)
+            info = ElementTree.fromstring(self._inlet.info(CONNECT_S).as_xml())
+            self.source = describe_xml(title, info, overrides)
+            self.is_replay = info.findtext(f"desc/{REPLAY_TAG}") == "true"
+            self.trials_from = set(info.findtext(f"desc/{TRIALS_TAG}", "").split(",")) - {""}
             self.clock = SenderClock(self.source.known_rate())
             self._correct(CONNECT_S)
             self._inlet.open_stream(CONNECT_S)

@@ -1,7 +1,7 @@
 """The streams that we send."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bci_online.decoding.decision import Decision
@@ -31,7 +31,7 @@ def marker_outlet(name: str, source_id: str = "") -> Any:
     return lsl().StreamOutlet(_info(name, "Markers", 1, 0, "string", source_id))
 
 
-def eeg_outlet(name: str, source: Source) -> Any:
+def eeg_outlet(name: str, source: Source, tags: Mapping[str, str] | None = None) -> Any:
     """For microvolts. Doubles, so that a replay decodes exactly as its file does."""
     info = _info(name, "EEG", len(source.labels), source.known_rate(), "double64")
     common = {"type": "EEG"} | ({"unit": "microvolts"} if source.unit_known else {})
@@ -39,6 +39,8 @@ def eeg_outlet(name: str, source: Source) -> Any:
     _describe(info, [({"label": label} if named else {}) | common for label in source.labels])
     if source.synthetic:
         info.desc().append_child_value(SYNTHETIC_TAG, "true")
+    for tag, text in (tags or {}).items():
+        info.desc().append_child_value(tag, text)
     return lsl().StreamOutlet(info)
 
 

@@ -12,6 +12,7 @@ from bci_online.errors import UserError
 from bci_online.progress import report
 from bci_online.recordings import Recording
 from bci_online.steps import Array
+from bci_online.streams.discovery import REPLAY_TAG
 from bci_online.streams.lsl import now
 from bci_online.streams.outlets import eeg_outlet, marker_outlet
 
@@ -41,7 +42,10 @@ def replay(
                 "Replay them one at a time."
             )
     step = max(round(first.source.known_rate() * max(CHUNK_S, speed * 0.003)), 1)
-    markers, eeg = marker_outlet(f"{name}-markers"), eeg_outlet(name, first.source)
+    markers, eeg = (
+        marker_outlet(f"{name}-markers"),
+        eeg_outlet(name, first.source, {REPLAY_TAG: "true"}),
+    )
     log.info(f"Stream {name!r} is ready, and plays as soon as something reads it.")
     while not eeg.wait_for_consumers(0.1):
         pass

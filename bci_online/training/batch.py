@@ -14,6 +14,7 @@ from bci_online.decoding.recipes import Recipe
 from bci_online.errors import UserError, import_extra
 from bci_online.names import SENSITIVITY
 from bci_online.progress import report
+from bci_online.training.four_targets import task_scores
 from bci_online.training.runs import Dataset
 from bci_online.training.trainer import Trainer, evaluate_model
 
@@ -24,6 +25,7 @@ class Plan:
     sensitivity: float = SENSITIVITY
     with_report: bool = False
     comparing: bool = False  # several recipes, so each message and table must name its own
+    task_rounds: int = 0  # of the four-target task, for each scheme
 
 
 @dataclass(frozen=True)
@@ -99,12 +101,13 @@ def _result(job: Job, heading: str) -> Result:
     else:
         evaluation = Trainer(job.dataset, method, plan.channels_chosen).evaluate(plan.sensitivity)
     window_ms = _window_ms(evaluation.runs[0].model)
+    summary = evaluation.summary()
+    summary["task"] = task_scores(evaluation, plan.task_rounds) if plan.task_rounds else {}
     if plan.with_report:
         from bci_online.training.report import section
 
-        html = section(evaluation, heading)
-    summary, outcomes = evaluation.summary(), evaluation.outcomes()
-    return Result(job.subject, method.name, summary, outcomes, window_ms, html)
+        html = section(evaluation, heading, summary["task"])
+    return Result(job.subject, method.name, summary, evaluation.outcomes(), window_ms, html)
 
 
 def _failure(heading: str, error: Exception) -> str:

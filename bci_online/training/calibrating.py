@@ -8,7 +8,7 @@ import numpy as np
 from bci_online.classifiers.base import fit_sharpness, fit_sigmoid
 from bci_online.decoding.conditioning import Conditioner
 from bci_online.decoding.decoder import hop_samples
-from bci_online.decoding.gate import NO_MOVE, Gate
+from bci_online.decoding.gate import NO_MOVE, Gate, as_switch
 from bci_online.decoding.model import SMALLEST_VOTE, Model
 from bci_online.decoding.recentring import MEMORY_S
 from bci_online.decoding.rest_level import RestLevel, RestTracker, log_odds, votes_of
@@ -119,7 +119,13 @@ def with_gate(model: Model, runs: Sequence[HeldOut], margins: Margins = ONE_PERS
     model = replace(model, calibration=np.array([sharpness, slope, offset]), rest_level=level)
     long_rest = model.calibrate(_long_rest(level, raw_votes[resting], hop_s)) if level else None
     thresholds = _thresholds(model.calibrate(votes), truth, long_rest, margins.long_rest, hop_s)
-    return replace(model, thresholds=thresholds)
+    if long_rest is None:
+        return replace(model, thresholds=thresholds)
+    switched = np.where(truth == UNSCORED, UNSCORED, truth == count)
+    switch_thresholds = _thresholds(
+        as_switch(model.calibrate(votes)), switched, as_switch(long_rest), margins.long_rest, hop_s
+    )
+    return replace(model, thresholds=thresholds, switch_thresholds=switch_thresholds)
 
 
 def _rest_level(votes: Array, moving: Array, resting: Array, margin: float) -> RestLevel:

@@ -204,9 +204,8 @@ def _model(people: Sequence[_Summary]) -> Model:
     wirings = []
     for name, channels in _wirings(model.channels).items():
         gated = with_gate(model, unseen[name], MANY_PEOPLE)
-        wirings.append(
-            Wiring(name, channels, gated.calibration, gated.thresholds, gated.rest_level, {})
-        )
+        gate = gated.calibration, gated.thresholds, gated.rest_level
+        wirings.append(Wiring(name, channels, *gate, {}, gated.switch_thresholds))
     return replace(gated, wirings=wirings)  # the last is the full cap's
 
 
@@ -240,4 +239,4 @@ def _pooled(scores: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
             name: float(np.mean([score["streaming"][name] for score in each])) for name in shares
         },
     }
-    return score | {"verdict": pooled_verdict(score)}
+    return score | {"scheme": "scan", "verdict": pooled_verdict(score)}

@@ -4,12 +4,16 @@ import base64
 import io
 import warnings
 from collections.abc import Sequence
+from datetime import date
 from html import escape
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from bci_online import __version__
 from bci_online.training import figures, tables
+from bci_online.training.four_targets import CAVEAT
 from bci_online.training.scoring import Evaluation
 
 _STYLE = """
@@ -24,12 +28,14 @@ th, td { text-align: left; padding: .25rem 1.5rem .25rem 0; border-bottom: 1px s
 """
 
 
-def page(title: str, sections: Sequence[str]) -> str:
+def page(title: str, sections: Sequence[str], command: str = "") -> str:
+    origin = f"Made on {date.today()} by bci-online {__version__}"
+    origin += f", with <code>{escape(command)}</code>" if command else "."
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{_STYLE}</style><h1>{escape(title)}</h1>"
-        f"{''.join(sections)}</html>\n"
+        f"<p>{origin}</p>{''.join(sections)}</html>\n"
     )
 
 
@@ -41,7 +47,7 @@ def table(rows: tables.Rows) -> str:
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
 
-def section(evaluation: Evaluation, heading: str) -> str:
+def section(evaluation: Evaluation, heading: str, task: dict[str, Any] | None = None) -> str:
     score = evaluation.summary()
     maps, about_maps = figures.scalp_maps(evaluation)
     shown = min(len(evaluation.runs), figures.MAX_TIMELINES)
@@ -51,6 +57,9 @@ def section(evaluation: Evaluation, heading: str) -> str:
             *(f"<p>{escape(line)}</p>" for line in score["verdict"]),
             *(f'<p class="warning">{escape(note)}</p>' for note in score["warnings"]),
             table(tables.score_rows(score)),
+            f"<h3>Four targets</h3>{table(tables.task_rows({'': task}))}<p>{CAVEAT}</p>"
+            if task
+            else "",
             '<div class="pair"><div><h3>Confusion matrix</h3>',
             _figure(
                 figures.confusion(score["classes"], np.array(score["confusion"])),

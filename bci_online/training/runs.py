@@ -100,9 +100,17 @@ def whole_signal(recording: Recording, channels: Sequence[str]) -> Array:
     return FrontEnd(recording.source, channels).push(recording.data, recording.timestamps)
 
 
-def working_channels(recording: Recording) -> tuple[list[str], list[str]]:
-    """The default channels without those that are mostly dead, and a note that names those."""
-    channels = _choose_channels([recording], None, [])
+def working_channels(
+    recording: Recording, without: Collection[str] = ()
+) -> tuple[list[str], list[str]]:
+    """The default channels without those that are mostly dead, and a note that names those.
+
+    It also does `without` those that the user has left out.
+    """
+    unwanted = {spelling_key(name) for name in without}
+    channels = [
+        n for n in _choose_channels([recording], None, []) if spelling_key(n) not in unwanted
+    ]
     signal = whole_signal(recording, channels)
     seconds = signal[:, : signal.shape[1] // RATE_HZ * RATE_HZ].reshape(len(signal), -1, RATE_HZ)
     faulty = (quality.measure(seconds)[..., 0] > 0).mean(axis=1)

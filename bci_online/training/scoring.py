@@ -15,6 +15,7 @@ from bci_online.names import DIRECTIONS, HOP_S, RATE_HZ, REST, scored_classes
 from bci_online.steps import Array
 from bci_online.training import statistics
 from bci_online.training.calibrating import UNSCORED, truth_at
+from bci_online.training.recommend import recommend
 from bci_online.training.runs import Run
 from bci_online.training.verdict import verdict
 
@@ -138,6 +139,7 @@ class Evaluation:
             "warnings": self.notes,
         }
         result["better_than_chance"] = result["accuracy"] > result["chance_limit"]  # type: ignore[operator]
+        result["scheme"] = recommend(result)
         return result | {"verdict": verdict(result)}
 
     def _fold_result(self, fold: list[RunScore]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Scores as rows of text, for the terminal and for the report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -86,3 +86,27 @@ def comparison_rows(comparison: list[dict[str, Any]]) -> Rows:
             ]
         )
     return rows if len(comparison) > 1 else [row[:-1] for row in rows]
+
+
+def task_rows(tasks: Mapping[str, dict[str, dict[str, Any]]]) -> Rows:
+    """The four-target task by subject and scheme, and over several subjects, the means."""
+    played = [(who, *item) for who, task in tasks.items() for item in task.items()]
+    for scheme in dict.fromkeys(scheme for _, scheme, _ in played) if len(tasks) > 1 else ():
+        scores = [task[scheme] for task in tasks.values() if scheme in task]
+        means = _means(scores) | {"shuffled": _means([score["shuffled"] for score in scores])}
+        played.append(("Mean", scheme, means))
+    measures = ["Right target", "Wrong target", "Seconds"]
+    shuffled = [f"Shuffled: {name.split()[0].lower()}" for name in measures]
+    rows = [["Subject", "Scheme", "Rounds", *measures, *shuffled]]
+    for who, scheme, score in played:
+        cells = [
+            [percent(part["right"]), percent(part["wrong"]), f"{part['seconds']:.0f}"]
+            for part in (score, score["shuffled"])
+        ]
+        rows.append([who, scheme, f"{score['rounds']:.0f}", *cells[0], *cells[1]])
+    return rows if len(tasks) > 1 else [row[1:] for row in rows]
+
+
+def _means(scores: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    names = ("rounds", "right", "wrong", "seconds")
+    return {name: float(np.mean([score[name] for score in scores])) for name in names}

@@ -1,5 +1,6 @@
 """A score in plain words."""
 
+import math
 from typing import Any
 
 from bci_online.names import REST, WORDS, scored_classes
@@ -10,7 +11,11 @@ CLEAR_MARGIN = 0.1  # by which the whole interval must lie above chance, to be w
 
 
 def percent(share: float | None) -> str:
-    return "n/a" if share is None else f"{100 * share:.0f} %"
+    return "n/a" if share is None else f"{_whole(share)} %"
+
+
+def _whole(share: float) -> int:
+    return math.floor(100 * share + 0.5)  # halves go up, as they do on the page
 
 
 def classes_of(score: dict[str, Any]) -> tuple[str, ...]:
@@ -31,7 +36,7 @@ def verdict(score: dict[str, Any]) -> list[str]:
     lines.append(
         f"{percent(score['accuracy'])} of {score['trials']} "
         f"{'held-out ' * score['held_out']}trials were right"
-        f"{against_rest * (REST in classes_of(score))} (95 % interval {100 * low:.0f} to "
+        f"{against_rest * (REST in classes_of(score))} (95 % interval {_whole(low)} to "
         f"{percent(high)}). Guessing gives {percent(score['chance'])}; to count, the score must be "
         f"over {percent(score['chance_limit'])}."
     )
@@ -97,7 +102,7 @@ def pooled_verdict(score: dict[str, Any]) -> list[str]:
     return [
         f"The model has learnt from {len(each)} other people: expect a first taste, not control.",
         f"On people whom it had not seen, it told {_spoken(score['directions'])} apart in "
-        f"{percent(score['accuracy'])} of trials, from {100 * min(each):.0f} to "
+        f"{percent(score['accuracy'])} of trials, from {_whole(min(each))} to "
         f"{percent(max(each))} by person; guessing gives {percent(score['chance'])}. "
         f"{sum(accuracy >= USABLE for accuracy in each)} of the {len(each)} reached "
         f"{percent(USABLE)}.",

@@ -1,0 +1,74 @@
+"""`--from`: a real person's trials in place of the synthetic head."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bci_online.cli import options as o
+from bci_online.cli.terminal import log, progress_bars, warn
+from bci_online.decoding.model import Model
+from bci_online.decoding.recipes import make_recipe
+from bci_online.dsp.source import Column, Overrides, describe
+from bci_online.errors import UserError, listing
+from bci_online.names import RATE_HZ, WORDS
+from bci_online.recordings import physionet
+from bci_online.streams.headset import Played
+from bci_online.training.folds import joined
+from bci_online.training.runs import Cues, Dataset, Run, load_dataset
+from bci_online.training.subjects import find_subjects
+from bci_online.training.trainer import Trainer
+from bci_online.training.trial_head import TrialHead
+
+
+@dataclass(frozen=True)
+class Trials:
+    dataset: Dataset
+
+    def played(self, runs: list[Run] | None = None, seed: int | None = None) -> Played:
+        runs = runs or self.dataset.runs
+        head = TrialHead(runs, seed)
+        source = describe("Trials", [*map(Column, runs[0].channels)], RATE_HZ, Overrides(unit="uV"))
+        log.info(
+            f"Playing trials of {listing(sorted(WORDS[label] for label in head.trials))} from "
+            f"{listing(dict.fromkeys(run.name for run in runs))}."
+        )
+        source = replace(source, synthetic=any(run.synthetic for run in runs))
+        return Played(head, source, tuple(head.trials), [run.fingerprint for run in runs])
+
+    def for_model(self, model: Model) -> Played:
+        """Only from recordings that it has not learnt from, if there are any."""
+        learnt = {file["fingerprint"] for file in model.provenance.get("files", [])}
+        unseen = [run for run in self.dataset.runs if run.fingerprint not in learnt]
+        if not unseen:
+            warn([f"{model.name!r} has learnt from all of these trials, so it will do too well."])
+        return self.played(unseen)
+
+    def split(self) -> tuple[Model, Played]:
+        """A model of most of the trials, and a head of the others."""
+        with progress_bars():
+            trainer = Trainer(self.dataset, make_recipe())
+            *learnt, unseen = trainer.folds
+            trainer = Trainer(replace(self.dataset, runs=joined(learnt)), make_recipe())
+            model = trainer.train(trainer.evaluate())
+        log.info("Trained a model on some of the trials. Only the others are played.")
+        return replace(model, name="recorded person"), replace(self.played(unseen), held_out=True)
+
+
+def read_trials(
+    given: list[Path] | None, more: list[Path] | None, labels: str | None, trial_s: float | None
+) -> Trials | None:
+    """`more` are the files that follow the first one after `--from`."""
+    if not given:
+        if more:
+            raise UserError(f"Got {more[0]} without a flag. To play its trials, put --from first.")
+        return None
+    paths = [o.locate(path) for path in (*given, *(more or ()))]
+    names = [file.name for path in paths for file in (path, *path.glob("*.edf"))]
+    if labels is None and any(map(physionet.is_run, names)):
+        labels = "physionet"
+    subjects = find_subjects(paths, labels)
+    if len(subjects) > 1:
+        raise UserError(f"Found {listing(subjects)}, but a head is one person's. Give one's files.")
+    with progress_bars():
+        dataset = load_dataset(subjects.popitem()[1], Cues(labels, trial_s=trial_s))
+    warn(dataset.notes)
+    return Trials(dataset)

@@ -1,0 +1,26 @@
+"""Control schemes: how what a person can imagine becomes U, D, L and R."""
+
+from collections.abc import Sequence
+
+from bci_online.control.direct import Direct
+from bci_online.control.scan import Scan
+from bci_online.control.scheme import Scheme
+from bci_online.control.turn_go import TurnGo
+from bci_online.errors import UserError, look_up
+
+SCHEMES: dict[str, type[Scheme]] = {scheme.name: scheme for scheme in (Direct, Scan, TurnGo)}
+
+
+def schemes_for(classes: Sequence[str]) -> list[str]:
+    """Those that a model of these classes can steer by."""
+    return [name for name, scheme in SCHEMES.items() if scheme.suits(classes)]
+
+
+def make_scheme(name: str, classes: Sequence[str]) -> Scheme:
+    scheme = look_up(SCHEMES, name, "scheme")
+    if not scheme.suits(classes):
+        raise UserError(
+            f"The scheme {scheme.name!r} needs {scheme.needs}, and the model knows "
+            f"{', '.join(classes)}. Choose {' or '.join(schemes_for(classes))}, or another model."
+        )
+    return scheme(classes)

@@ -1,0 +1,39 @@
+"""`scan`: at rest the pointer steps round, and any imagery moves along it."""
+
+from collections.abc import Sequence
+
+from bci_online.control.scheme import Scheme
+from bci_online.names import REST, Command, Direction
+
+DWELL_S = 4.0
+# The decoder lags by this much. Imagery that shows sooner after a step was meant for the last
+# direction, and must not move along this one.
+LAG_S = 2.0
+LINGER_S = 1.5  # after a move, so that a lapse does not lose the direction
+
+
+class Scan(Scheme):
+    name, needs = "scan", "an imagery and rest"
+    any_imagery, sensitivity_factor, withheld = True, 1.5, "turning"
+
+    def __init__(self, classes: Sequence[str]) -> None:
+        super().__init__(classes)
+        self.pointer, self._pointed_s, self._left_s = "U", 0.0, DWELL_S
+
+    @classmethod
+    def suits(cls, classes: Sequence[str]) -> bool:
+        return REST in classes
+
+    def step(self, intent: Direction | None, seconds: float) -> Command:
+        self._pointed_s += seconds
+        if intent and self.pointer and self._pointed_s > LAG_S:
+            self._left_s = max(self._left_s, LINGER_S)
+            return self.pointer
+        self._left_s -= seconds
+        if self._left_s <= 0:
+            self._turn()
+            self._pointed_s, self._left_s = 0.0, DWELL_S
+        return "STOP"
+
+    def imagery_for(self, wish: Direction) -> list[str]:
+        return self.imageries if wish == self.pointer else []

@@ -1,0 +1,33 @@
+"""`turn-go`: one imagery steps the pointer, and another moves along it."""
+
+from collections.abc import Sequence
+
+from bci_online.control.scheme import Scheme
+from bci_online.names import REST, Command, Direction
+
+REPEAT_S = 3.0  # between steps: longer than the decoder's lag, so that one can stop in time
+
+
+class TurnGo(Scheme):
+    """Left turns and right goes. Without both of those, the first imagery turns."""
+
+    name, needs, withheld = "turn-go", "two imageries", "turning"
+
+    def __init__(self, classes: Sequence[str]) -> None:
+        super().__init__(classes)
+        self.turns, self.goes = ["L", "R"] if {"L", "R"} <= {*classes} else self.imageries[:2]
+        self.pointer, self._pointed_s = "U", REPEAT_S
+
+    @classmethod
+    def suits(cls, classes: Sequence[str]) -> bool:
+        return len(set(classes) - {REST}) >= 2
+
+    def step(self, intent: Direction | None, seconds: float) -> Command:
+        self._pointed_s += seconds
+        if intent == self.turns and self._pointed_s >= REPEAT_S:
+            self._turn()
+            self._pointed_s = 0.0
+        return self.pointer if self.pointer and intent == self.goes else "STOP"
+
+    def imagery_for(self, wish: Direction) -> list[str]:
+        return [self.goes if wish == self.pointer else self.turns]

@@ -1,0 +1,70 @@
+"""What is kept of a person from day to day. It is `profile.json`, and also what the API sends."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from bci_online.names import Direction
+
+FORMAT_VERSION = 1
+
+
+class ImageryScore(BaseModel):
+    trials: int
+    against_rest: float = Field(description="Balanced accuracy; guessing gives 0.5.")
+    works: bool = Field(description="At least 0.7, and beyond luck.")
+
+
+class Tally(BaseModel):
+    """One forced choice per trial, among the imageries and rest, each counting equally."""
+
+    accuracy: float
+    chance: float
+    against_rest: float = Field(description="Any imagery against rest; guessing gives 0.5.")
+    spoilt: float = Field(description="The share of windows with bad signal.")
+    imageries: dict[Direction, ImageryScore]
+
+
+class PowerChange(BaseModel):
+    imagery: Direction
+    electrode: str
+    band: Literal["mu", "beta"]
+    change: float = Field(description="Against rest: -0.3 is 30 % less power.")
+
+
+class Round(BaseModel):
+    file: str = Field(pattern=r"^[\w-]+\.xdf$")
+    began: datetime
+    imageries: list[Direction]
+    scored_by: str | None = Field(
+        default=None, description="The model in use, which had not seen it."
+    )
+    score: Tally | None = None
+    power_changes: list[PowerChange] = []
+
+
+class Wiring(BaseModel):
+    """What the user has said about a stream."""
+
+    channel_names: str | None = None
+    unit: str | None = None
+    rate_hz: float | None = None
+
+
+class Profile(BaseModel):
+    format_version: int = FORMAT_VERSION
+    name: str
+    stream: str | None = None
+    wiring: Wiring = Wiring()
+    without: list[str] = Field(default=[], description="The electrodes that the user has left out.")
+    imageries: list[Direction] = ["L", "R"]
+    scheme: str | None = Field(
+        default=None, description="The user's choice, over the recommended one."
+    )
+    sensitivity: float | None = Field(default=None, ge=0, le=1)
+    rounds: list[Round] = []
+    overall: Tally | None = Field(
+        default=None, description="Of the newest training, on held-out rounds."
+    )
+    advice: list[str] = []

@@ -1,0 +1,104 @@
+"""After a round: score it with the model in use, train a challenger, and keep the better one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bci_online.decoding.model import Model
+from bci_online.decoding.model_file import save_model
+from bci_online.decoding.recipes import make_recipe
+from bci_online.dsp.montage import spelling_key
+from bci_online.errors import UserError, listing
+from bci_online.names import SENSITIVITY
+from bci_online.practice import review
+from bci_online.practice.folders import ProfileFolder
+from bci_online.practice.profile import Profile, Round, Tally
+from bci_online.recordings import Recording, read_recording
+from bci_online.training.folds import joined
+from bci_online.training.runs import Cues, make_dataset, working_channels
+from bci_online.training.scoring import score_run
+from bci_online.training.trainer import Trainer
+from bci_online.training.verdict import percent
+
+MOST_ROUNDS = 10  # the newest; people change as they learn, and it keeps the wait short
+MOST_FOLDS = 4
+LONGEST_CUE_S = 10  # a trial ends at the next marker
+
+
+@dataclass(frozen=True)
+class Training:
+    overall: Tally
+    better: bool
+    lines: list[str]
+
+
+def reviewed(folder: ProfileFolder, played: Round, model: Model | None) -> Round:
+    """The round with its rhythms, and with its score by a model that has not seen it."""
+    recording, cues = read_recording(folder.path / played.file), Cues(trial_s=LONGEST_CUE_S)
+    changes = review.power_changes(make_dataset([recording], cues).runs[0])
+    played = played.model_copy(update={"power_changes": changes})
+    if model is None:
+        return played
+    run = make_dataset([recording], cues, model).runs[0]
+    score = review.tally([score_run(model, run, SENSITIVITY)])
+    return played.model_copy(update={"scored_by": model.name, "score": score})
+
+
+def train_challenger(folder: ProfileFolder, profile: Profile, in_use: Model | None) -> Training:
+    """Save a model of the newest rounds as the challenger, and say whether it is the better."""
+    recordings, channels, lines = _usable_rounds(folder, profile)
+    cues = Cues(None, ",".join(channels), ",".join(profile.imageries), LONGEST_CUE_S)
+    trainer = Trainer(make_dataset(recordings, cues), make_recipe(), channels_chosen=True)
+    count = min(len(trainer.folds), MOST_FOLDS)
+    trainer.folds = [joined(trainer.folds[k::count]) for k in range(count)]
+    evaluation = trainer.evaluate()
+    challenger = trainer.train(evaluation)
+    by_round = {
+        name: review.tally([s for s in evaluation.runs if s.run.name == name]).accuracy
+        for name in dict.fromkeys(score.run.name for score in evaluation.runs if score.run.trials)
+    }
+    score = challenger.score | {"by_round": by_round}
+    save_model(replace(challenger, score=score), folder.challenger_file, overwrite=True)
+    better, line = _compare(by_round, profile, in_use)
+    return Training(review.tally(evaluation.runs), better, [line, *lines])
+
+
+def _usable_rounds(
+    folder: ProfileFolder, profile: Profile
+) -> tuple[list[Recording], list[str], list[str]]:
+    """The recordings to learn from, the newest one's good channels, and what was left out."""
+    *earlier, newest = [r for r in profile.rounds if {*r.imageries} & {*profile.imageries}]
+    last = read_recording(folder.path / newest.file)
+    channels, lines = working_channels(last, profile.without)
+    recordings, unusable = [], []
+    for played in earlier[-(MOST_ROUNDS - 1) :]:
+        try:
+            recording = read_recording(folder.path / played.file)
+        except UserError:
+            unusable.append(played.file)
+            continue
+        if {*map(spelling_key, channels)} <= {*map(spelling_key, recording.source.labels)}:
+            recordings.append(recording)
+        else:
+            unusable.append(played.file)
+    if unusable:
+        lines.append(
+            f"Not learnt from, for being unreadable or wired otherwise: {listing(unusable)}."
+        )
+    return [*recordings, last], channels, lines
+
+
+def _compare(
+    by_round: dict[str, float], profile: Profile, in_use: Model | None
+) -> tuple[bool, str]:
+    """On the same rounds, each scored by a model that had not seen it."""
+    if in_use is None or list(in_use.directions) != profile.imageries:
+        return True, "A model of these imageries is now in use."
+    theirs = {r.file: r.score.accuracy for r in profile.rounds if r.score}
+    theirs |= in_use.score.get("by_round", {})
+    shared = [file for file in by_round if file in theirs]
+    new, old = (float(np.mean([scores[file] for file in shared])) for scores in (by_round, theirs))
+    figures = f"{percent(new)} against {percent(old)}, on trials that neither had seen"
+    if new >= old:
+        return True, f"The retrained model is now in use: {figures}."
+    return False, f"The retrained model did worse ({figures}), so the last one stays in use."

@@ -1,0 +1,63 @@
+"""A round of practice: cued trials with live feedback, then a score and a retrained model."""
+
+import time
+from datetime import datetime
+
+from bci_online.names import DIRECTIONS
+from bci_online.practice.advice import advise
+from bci_online.practice.profile import Round, Tally
+from bci_online.service.cueing import Announce, CuedTask
+from bci_online.service.player import Player
+from bci_online.service.publisher import Publisher
+from bci_online.service.schemas import CalibrationPlan, PracticePlan, TaskStatus
+from bci_online.service.training_job import run_apart
+
+TRIALS_IN_A_ROUND = 21  # about two minutes
+FEWEST_TRIALS = 5  # of each class
+
+
+class PracticeRound(CuedTask):
+    name = "practice round"
+    lead_in_s = 6.0  # a model that is new to the head needs this before it gives feedback
+
+    def __init__(
+        self, plan: PracticePlan, player: Player, publisher: Publisher, announce: Announce
+    ) -> None:
+        wanted = plan.imageries or player.profile.imageries
+        self._imageries = [name for name in DIRECTIONS if name in wanted]
+        trials = max(TRIALS_IN_A_ROUND // (len(self._imageries) + 1), FEWEST_TRIALS)
+        cueing = CalibrationPlan.model_validate(
+            plan.model_dump(include={"cue_s", "break_s"})
+            | {"directions": self._imageries, "trials": plan.trials or trials}
+        )
+        recording = player.folder.path / time.strftime("round-%Y%m%d-%H%M%S.xdf")
+        super().__init__(cueing, recording, player.live, publisher, announce)
+        self._player, self._began = player, datetime.now().astimezone()
+
+    def work(self) -> None:
+        player = self._player
+        model, model_file = player.take_up_model() or (None, "")
+        self.record()
+        played = Round.model_validate(
+            {"file": self.recording.name, "began": self._began, "imageries": self._imageries}
+        )
+        # From here on, neither a crash nor a failed training loses the round.
+        player.note_stream()
+        player.update(imageries=self._imageries, rounds=[*player.profile.rounds, played])
+        self.status = TaskStatus(state="training", message="Scoring the round.")
+        words, lines = [str(player.folder.path), str(model_file), model.name if model else ""], []
+        for news in run_apart(f"{__package__}.practice_job", words, self.recording, self.aborted):
+            if "task" in news:
+                self.status = TaskStatus(
+                    state="training", message="Training.", progress=news["share"]
+                )
+            elif "round" in news:
+                player.update(rounds=[*player.profile.rounds[:-1], Round(**news["round"])])
+            else:
+                player.update(overall=Tally(**news["overall"]))
+                player.update(advice=advise(player.profile))
+                lines = news["lines"]
+                if news["better"]:
+                    player.adopt_challenger()
+        message = f"Round {len(player.profile.rounds)} is saved."
+        self.status = TaskStatus(state="done", message=message, progress=1, verdict=lines)
