@@ -75,3 +75,22 @@ def keep():
     """Enters a context manager for the length of the test."""
     with ExitStack() as stack:
         yield stack.enter_context
+
+
+@pytest.fixture
+def page(program):
+    from playwright.sync_api import expect, sync_playwright
+
+    path = program("chromium", "chromium-browser", "google-chrome")
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=path, args=["--disable-background-networking"]
+        )
+        page, problems = browser.new_page(), []
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("dialog", lambda dialog: problems.append(dialog))
+        page.on("request", lambda r: r.url.startswith("http://127.0.0.1") or problems.append(r.url))
+        yield page
+        browser.close()
+    assert problems == []

@@ -193,6 +193,7 @@ class Status(BaseModel):
     scheme_chosen: bool = Field(False, description="By the user, rather than by default.")
     without: list[str] = Field([], description="The electrodes that the user has left out.")
     profile: ProfileStatus | None = None
+    wanted_stream: str | None = Field(None, description="As it was asked for, read or not.")
     replay_ended: bool = False
     demo_classes: list[str] = Field([], description="What the demo's head can imagine.")
 

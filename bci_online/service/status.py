@@ -74,6 +74,7 @@ def status_of(service: Service) -> Status:
         scheme_chosen=service.scheme_chosen,
         without=live.without,
         profile=_profile(service.player) if service.player else None,
+        wanted_stream=live.acquisition.wanted,
         replay_ended=live.acquisition.replay_ended,
         demo_classes=list(service.headset.classes) if service.headset else [],
     )

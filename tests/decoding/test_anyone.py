@@ -60,6 +60,8 @@ def test_its_own_score_comes_from_leaving_each_person_out(anyone):
 
 def test_a_score_on_someone_it_learnt_from_is_flagged(data):
     file = data / "physionet-hands/S007/S007R04.edf"
-    done = cli("evaluate", file, "--labels", "physionet", "--model", "anyone", "--json")
+    done = cli(
+        "evaluate", file, "--labels", "physionet", "--model", "anyone", "--task-rounds", 0, "--json"
+    )
     assert "learnt from S007" in done.stderr and "uses 24 electrodes" in done.stderr
     assert not json.loads(done.stdout)["held_out"]

@@ -1,8 +1,7 @@
 import sys
 from collections import Counter
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from bci_online.recordings import read_recording
 from bci_online.service.calibration import schedule
@@ -13,32 +12,15 @@ from tests.helpers import COMMAND, ROOT, Sender, Service, free_port, running, un
 HTML = "<img src=x onerror=alert(1)><b>me</b>"
 
 
-@pytest.fixture
-def page(program):
-    path = program("chromium", "chromium-browser", "google-chrome")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=path, args=["--disable-background-networking"]
-        )
-        page, problems = browser.new_page(), []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("dialog", lambda dialog: problems.append(dialog))
-        page.on("request", lambda r: r.url.startswith("http://127.0.0.1") or problems.append(r.url))
-        yield page
-        browser.close()
-    assert problems == []
-
-
 def test_cues_are_balanced_and_shuffled():
     cues = schedule(CalibrationPlan(directions={"L", "R"}, trials=20))
     assert Counter(cues) == {"L": 20, "R": 20, "rest": 20} and cues != cues[:3] * 20
 
 
-def test_the_journey_from_no_model_to_a_target(keep, page):
+def test_the_journey_from_no_model_through_a_calibration(keep, page):
     name = unique(HTML)
-    headset = keep(running(*COMMAND, "simulate", "--name", name, "--seed", 3))
-    service = keep(Service("--lsl-name", "bci-online"))
+    service = keep(Service())
+    headset = keep(running(*COMMAND, "simulate", "--name", name, "--lsl-name", service.name))
     page.add_init_script(
         "window.said = []; speechSynthesis.speak = (speech) => said.push(speech.text)"
     )
@@ -46,7 +28,7 @@ def test_the_journey_from_no_model_to_a_target(keep, page):
     page.get_by_role("button", name=name).click()
     expect(page.locator("#advice")).to_contain_text("All 16 electrodes look good")
 
-    page.get_by_role("link", name="Go to calibration").click()
+    page.get_by_role("link", name="Models").click()
     for field, value in {
         "trials": "6",
         "cue-s": "3",
@@ -66,15 +48,11 @@ def test_the_journey_from_no_model_to_a_target(keep, page):
     assert service.status()["model"]["name"] == "mine" and service.metric("bci_gaps_total") == 0
     assert read_recording(service.folder / "data/mine.xdf").summary()["marker_counts"]["pause"] == 1
 
-    # The headset plays its script, blind to the target. Cues make it imagine each way in turn.
     page.get_by_role("link", name="Start driving").click()
-    cues = marker_outlet("bci-online-cues")
-    wait_for(cues.have_consumers)
-    for cue in "LRRLL":
-        cues.push_sample([cue])
-        for _ in range(14):
-            page.wait_for_timeout(500 * (page.inner_text("#score") == "0"))
-    assert int(page.inner_text("#score")) > 0
+    recommended = service.status()["model"]["recommended_scheme"]
+    expect(page.locator(f"#scheme-{recommended}")).to_have_attribute("aria-pressed", "true")
+    page.check("#speak-pointer"), page.evaluate("said.length = 0")
+    wait_for(lambda: {"Up", "Down"} & set(page.evaluate("said")), 90)
 
     headset.kill()
     expect(page.locator("#reason")).to_contain_text("No signal")
@@ -100,7 +78,7 @@ def test_the_demo_by_keyboard_and_through_a_restart(page):
         wait_for(lambda: service.status()["sensitivity"] == 0.11 and not service.status()["paused"])
 
         page.set_viewport_size({"width": 360, "height": 700})
-        for view in ("setup", "drive", "calibrate"):
+        for view in ("setup", "practise", "drive", "calibrate"):
             page.click(f"nav a[href='#{view}']"), page.wait_for_timeout(400)
             assert page.evaluate("document.documentElement.scrollWidth") <= 360
         page.click("#begin"), page.click("#cue-abort")
@@ -164,5 +142,5 @@ def test_anyone_is_offered_to_a_stream_that_fits_and_one_imagery_can_be_planned(
     expect(page.locator("#facts")).to_contain_text("On other people")
 
     page.click("nav a[href='#calibrate']")
-    page.uncheck("input[value='L']"), page.click("#begin")
+    page.uncheck("#plan input[value='L']"), page.click("#begin")
     expect(page.locator("#cue-step")).to_contain_text("of 24")

@@ -23,7 +23,9 @@ from tests.helpers import (
 
 
 def essence(decision):
-    return [decision[key] for key in ("seq", "sample", "command", "reason", "probabilities")]
+    return [
+        decision[key] for key in ("seq", "sample", "command", "intent", "reason", "probabilities")
+    ]
 
 
 @pytest.mark.parametrize("model", ["anyone", "physionet-s002-svm"])

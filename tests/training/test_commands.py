@@ -8,6 +8,7 @@ from bci_online.recordings.synthetic import synthetic_recording
 from tests.helpers import cli, decoded, free_port, running, save_xdf
 
 SMALL = "--channels", "C3,Cz,C4", "--directions", "L,R"
+NO_TASK = "--task-rounds", 0
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +27,7 @@ def test_train_inspect_evaluate_decode(folder, tmp_path):
     assert json.loads(cli("inspect", out, "--json").stdout)["directions"] == ["L", "R"]
     assert json.loads(cli("inspect", files[0], "--json").stdout)["markers"] == 33
     (tmp_path / "renamed.xdf").write_bytes(files[0].read_bytes())
-    seen = cli("evaluate", tmp_path / "renamed.xdf", "--model", out, "--json")
+    seen = cli("evaluate", tmp_path / "renamed.xdf", "--model", out, *NO_TASK, "--json")
     assert "trained on renamed.xdf" in seen.stderr and not json.loads(seen.stdout)["held_out"]
     decisions = decoded(files[0], "--model", out, "--hop", 0.5, "--baseline", files[1])
     assert len(decisions) == 264 and {d["command"] for d in decisions} == {"L", "R", "STOP"}
@@ -34,7 +35,9 @@ def test_train_inspect_evaluate_decode(folder, tmp_path):
 
 def test_recipes_are_compared_and_reported(folder, tmp_path):
     report = tmp_path / "report.html"
-    said = cli("evaluate", folder, *SMALL, "--recipe", "spatial,wavelet", "--report", report).stdout
+    said = cli(
+        "evaluate", folder, *SMALL, *NO_TASK, "--recipe", "spatial,wavelet", "--report", report
+    ).stdout
     assert re.search(r"ann \(synthetic\) +wavelet +16", said) and "ms per window" in said
     assert "within noise" in said or "worse" in said
     page = report.read_text()
@@ -50,7 +53,8 @@ def test_cores_and_a_cluster_give_the_same_results(keep, folder):
         keep(running(*dask, "worker", address, *quiet, "--nthreads", 1, "--no-nanny"))
     ways = (), ("--jobs", 2), ("--scheduler", address)
     alone, cores, cluster = (
-        json.loads(cli("evaluate", folder, *SMALL, "--json", *way).stdout) for way in ways
+        json.loads(cli("evaluate", folder, *SMALL, "--task-rounds", 1, "--json", *way).stdout)
+        for way in ways
     )
     assert alone["results"] == cores["results"] == cluster["results"]
     assert (len(alone["results"]), alone["trials"]) == (2, 32)

@@ -44,7 +44,9 @@ def test_train_evaluate_report_decode(tmp_path):
     model, report = tmp_path / "one.bci", tmp_path / "report.html"
     said = cli("train", *files[:2], "--directions", "L", "--out", model).stdout
     assert "Accuracy against rest, balanced" in said and "left and rest can be told apart" in said
-    done = cli("evaluate", files[2], "--model", model, "--json", "--report", report)
+    done = cli(
+        "evaluate", files[2], "--model", model, "--task-rounds", 0, "--json", "--report", report
+    )
     assert json.loads(done.stdout)["accuracy"] > 0.8
     assert report.read_text().count("data:image/svg+xml") == 4
     assert {d["command"] for d in decoded(files[2], "--model", model)} == {"L", "STOP"}

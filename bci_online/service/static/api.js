@@ -37,13 +37,16 @@ export function showError(text) {
   if (text) $("error").scrollIntoView({ block: "nearest" });
 }
 
-// For what the user asked for.
+// For what the user asked for. Gives the new status, or null after showing why not.
 export async function call(method, path, body) {
   try {
-    emit("status", await request(method, path, body));
+    const status = await request(method, path, body);
+    emit("status", status);
     showError("");
+    return status;
   } catch (error) {
     showError(error instanceof TypeError ? "The service did not answer, so nothing was changed." : error.message);
+    return null;
   }
 }
 

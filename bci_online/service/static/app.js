@@ -1,11 +1,13 @@
 // The frame around the views: navigation, theme, connection state and the stop key.
 import { call, connect, on, showError } from "./api.js";
-import { $, element, setChildren, setText } from "./dom.js";
+import { $, paragraph, setChildren, setText } from "./dom.js";
 import "./calibrate.js";
 import "./drive.js";
+import "./people.js";
+import "./practise.js";
 import "./setup.js";
 
-const VIEWS = ["setup", "calibrate", "drive"];
+const VIEWS = ["setup", "practise", "drive", "calibrate"];
 
 function showView() {
   for (const view of VIEWS) {
@@ -37,14 +39,15 @@ function showLink(text, good) {
 on("status", (status) => {
   if (!VIEWS.includes(location.hash.slice(1))) location.replace(status.model ? "#drive" : "#setup");
   const signal = !["waiting", "no_signal"].includes(status.state);
-  showLink(signal ? "Signal" : "No signal", signal);
+  showLink(signal ? "Signal" : status.replay_ended ? "Replay ended" : "No signal", signal || status.replay_ended);
   $("offline").hidden = $("unlock").hidden = true;
   $("synthetic").hidden = !status.stream?.synthetic;
   $("small-stop").hidden = location.hash === "#drive" || status.state !== "decoding";
   const devices = status.outputs.filter((o) => !o.ok).map((o) => `Output ${o.url}: ${o.problem}`);
   const fault = ["error", "mismatch"].includes(status.state) ? [status.message] : [];
-  setChildren($("warnings"), [...fault, ...devices, ...status.warnings], (text) =>
-    element("p", { className: "notice" }, text));
+  const warnings = [...fault, ...devices, ...status.warnings];
+  $("warnings").hidden = !warnings.length;
+  setChildren($("warnings"), warnings, paragraph);
 });
 
 on("offline", () => {
@@ -64,7 +67,7 @@ $("stop").onclick = $("small-stop").onclick = stop;
 // While driving, Space always stops, whatever has the focus. It never resumes.
 function isStopKey(event) {
   if (event.code !== "Space") return false;
-  return location.hash === "#drive" || !event.target.matches("input, select, button, summary");
+  return (location.hash === "#drive" && !$("views").hidden) || !event.target.matches("input, select, button, summary, [role=button]");
 }
 addEventListener("keydown", (event) => {
   if (!isStopKey(event)) return;

@@ -10,13 +10,30 @@ export const CLASSES = {
   rest: { symbol: "○", word: "Rest", hint: "Relax, and imagine nothing." },
 };
 
+export const IMAGERIES = { L: "The left hand", R: "The right hand", U: "Both hands", D: "The feet" };
+
 export const title = (name) => `${CLASSES[name].symbol} ${CLASSES[name].word}`;
-export const percent = (share) => `${Math.round(100 * share)} %`;
+export const percent = (share) => `${Math.round(100 * share)}\u00a0%`;
+export const duration = (seconds) => (seconds < 90 ? `${Math.round(seconds)} seconds` : `${Math.round(seconds / 60)} minutes`);
 
 export function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children);
   return node;
+}
+
+export const paragraph = (text) => element("p", {}, text);
+
+export function table(header, rows) {
+  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  return element("table", {}, line("th", header), ...rows.map((cells) => line("td", cells)));
+}
+
+export function onSubmit(id, action) {
+  $(id).onsubmit = (event) => {
+    event.preventDefault();
+    action();
+  };
 }
 
 export function setText(id, text) {

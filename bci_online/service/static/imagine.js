@@ -1,5 +1,5 @@
-// In the demo: arrow keys and buttons tell the synthetic head what to imagine.
-import { quietly } from "./api.js";
+// In the demo: arrow keys and buttons tell the head what to imagine.
+import { on, quietly } from "./api.js";
 import { $ } from "./dom.js";
 
 const KEYS = { ArrowUp: "U", ArrowDown: "D", ArrowLeft: "L", ArrowRight: "R" };
@@ -8,6 +8,12 @@ const buttons = [...document.querySelectorAll("#pad button")];
 let wish = null, held = false, touchedAt = -Infinity, pressedAt = 0, autopilot = () => "rest";
 
 const active = () => !$("view-drive").hidden && !$("pad").hidden && !document.hidden;
+
+let imageries = [], anyWillDo = false;
+on("status", ({ demo_classes, scheme }) => {
+  [imageries, anyWillDo] = [demo_classes.filter((name) => name !== "rest"), scheme === "scan"];
+  for (const button of buttons) button.disabled = !anyWillDo && !imageries.includes(button.dataset.cue);
+});
 
 export function setAutopilot(choose) {
   autopilot = choose;
@@ -18,11 +24,12 @@ function send() {
   const now = performance.now();
   if (held) touchedAt = now;
   else if (now - pressedAt > TAP_MS) wish = null;
-  const cue = wish ?? (now - touchedAt > IDLE_MS ? autopilot() : "rest");
+  let cue = wish ?? (now - touchedAt > IDLE_MS ? autopilot() : "rest");
+  if (anyWillDo && cue !== "rest" && !imageries.includes(cue)) cue = imageries[0];
   for (const button of buttons) button.ariaPressed = String(button.dataset.cue === wish);
   quietly("POST", "demo/imagine", { cue, seconds: 1 });
 }
-setInterval(send, 400);
+setInterval(send, 250);
 
 function press(cue, hold) {
   [wish, held] = [cue, hold];
@@ -31,7 +38,7 @@ function press(cue, hold) {
 }
 
 addEventListener("keydown", (event) => {
-  if (!KEYS[event.key] || !active() || event.target.matches("input") || event.altKey) return;
+  if (!KEYS[event.key] || !active() || event.target.matches("input:not([type=checkbox])") || event.altKey) return;
   event.preventDefault();
   if (!event.repeat) press(KEYS[event.key], true);
 });

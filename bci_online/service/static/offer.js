@@ -1,19 +1,16 @@
 // The model that needs no calibration: offered in Set-up, and explained while it is in use.
 import { call, on } from "./api.js";
-import { $, element, setChildren } from "./dom.js";
+import { $, paragraph, setChildren } from "./dom.js";
 
-const paragraph = (text) => element("p", {}, text);
-const HOW = "Imagine squeezing your left or your right hand.";
 const whatToExpect = ({ verdict, channels }) => [...verdict, `It uses ${channels.join(", ")}.`];
 
-on("status", ({ anyone, model }) => {
+on("status", ({ anyone, model, profile }) => {
   const inUse = model?.people > 1;
-  $("offer").hidden = !anyone || inUse;
+  $("offer").hidden = !anyone || inUse || Boolean(profile?.has_model);
   setChildren($("offer-lines"), anyone ? whatToExpect(anyone) : [], paragraph);
-  setChildren($("expect"), inUse && anyone ? [HOW, ...whatToExpect(model)] : [], paragraph);
+  setChildren($("expect"), inUse && anyone ? whatToExpect(model) : [], paragraph);
 });
 
 $("try-anyone").onclick = async () => {
-  await call("PUT", "model", { name: "anyone" });
-  if ($("error").hidden) location.hash = "#drive";
+  if (await call("PUT", "model", { name: "anyone" })) location.hash = "#drive";
 };

@@ -3,13 +3,13 @@ import { on } from "./api.js";
 import { $, setText, surface } from "./dom.js";
 
 const SAMPLES = 5 * 128, MARGIN = 52;
-const SCALES_UV = [50, 100, 200, 500, 1000, 5000];
+const SCALES_UV = [20, 50, 100, 200, 500, 1000, 5000];
 let channels = [], traces = [], scale = 100;
 
 on("signal", (message) => {
   if (message.channels.join() !== channels.join()) traces = message.channels.map(() => []);
   channels = message.channels;
-  traces = traces.map((trace, k) => trace.concat(message.samples_uv[k]).slice(-SAMPLES));
+  traces = traces.map((trace, k) => trace.concat(message.filtered_uv[k]).slice(-SAMPLES));
   draw();
 });
 on("status", ({ state }) => ["waiting", "no_signal"].includes(state) && clear());
@@ -44,7 +44,7 @@ function draw() {
   }
   const means = traces.map(mean), lane = height / (traces.length + 0.5);
   fitScale(means);
-  setText("scale", `5 s · ${scale} µV between lines`);
+  setText("scale", `5 s · 1 to 35 Hz · ${scale} µV between lines`);
   pen.strokeStyle = colour("accent");
   traces.forEach((trace, k) => {
     const middle = lane * (k + 0.75);

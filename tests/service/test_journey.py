@@ -1,0 +1,85 @@
+"""A newcomer's first day and their second, in a real browser, on a real person's trials."""
+
+import csv
+import os
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from bci_online.streams.outlets import marker_outlet
+from tests.helpers import COMMAND, Service, free_port, running, udp_listener, unique, wait_for
+
+NAME = "Zoë <b>O'Neil"
+
+
+def picture(page, name):
+    if folder := os.environ.get("BCI_ONLINE_PICTURES"):
+        page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
+
+
+def play_a_round(page, button, number):
+    page.get_by_role("button", name=button).click()
+    expect(page.locator("#feedback-words")).to_contain_text("That is it", timeout=90_000)
+    picture(page, "round")
+    expect(page.locator("#round-lines")).to_contain_text(
+        f"Round {number} is saved", timeout=200_000
+    )
+
+
+@pytest.mark.timeout(600)
+def test_a_new_profile_two_rounds_targets_a_restart_and_the_same_profile(
+    keep, page, data, tmp_path
+):
+    stream, outlets, (device_port, device) = unique(), unique("bci"), keep(udp_listener())
+    person = sorted(data.glob("physionet-hands/S007/*.edf"))
+    keep(running(*COMMAND, "simulate", "--from", *person, "--name", stream, "--lsl-name", outlets))
+    words, port = ("--data-dir", tmp_path, "--lsl-name", outlets), free_port()
+
+    with Service(*words, "--output", f"udp://127.0.0.1:{device_port}", port=port) as service:
+        page.goto(service.url)
+        page.get_by_role("button", name=stream).click()
+        page.locator("g[data-label='Pz']").click()
+        expect(page.locator("#advice")).to_contain_text("Pz: left out")
+        picture(page, "setup")
+        page.fill("#person", NAME), page.keyboard.press("Enter")
+        page.get_by_text("Timing").click()
+        page.uncheck("#round input[value='L']")
+        for field, value in {"trials": "6", "cue-s": "3.5", "break-s": "0.5"}.items():
+            page.fill(f"#round-{field}", value)
+        play_a_round(page, "Start the first round", 1)
+        play_a_round(page, "Another round", 2)
+        picture(page, "progress")
+        assert set(device.items) == {b"STOP\n"}
+        expect(page.locator("#by-round")).to_contain_text("anyone")
+        expect(page.locator("#imageries")).to_contain_text("The right hand")
+        expect(page.locator("#rhythms")).to_contain_text("The right hand, mu")
+        expect(page.locator("#warnings")).to_contain_text("scores are too high")
+
+        page.click("nav a[href='#drive']"), page.click("#scheme-scan"), page.click("#resume")
+        cues = marker_outlet(f"{outlets}-cues")  # as the person at the screen would play
+        wait_for(cues.have_consumers)
+
+        def played_until_a_hit():
+            wish = page.evaluate("import('./static/drive.js').then((drive) => drive.imagery())")
+            cues.push_sample([wish])
+            return page.inner_text("#score") != "0"
+
+        wait_for(played_until_a_hit, 240)
+        picture(page, "drive")
+        with page.expect_download() as download:
+            page.click("#save")
+        rounds = list(csv.DictReader(Path(download.value.path()).read_text().splitlines()))
+        assert (rounds[-1]["scheme"], rounds[-1]["outcome"]) == ("scan", "right")
+        assert f"{rounds[-1]['asked']}\n".encode() in device.items
+        before = service.status()
+
+    with Service(*words, port=port) as service:
+        page.goto(service.url)
+        page.get_by_role("button", name=NAME).click()
+        expect(page.locator("#pointing")).to_be_visible()
+        wait_for(lambda: (service.status()["decision"] or {}).get("probabilities"))
+        after = service.status()
+        assert after["profile"]["rounds"] == 2 and after["without"] == ["Pz"]
+        assert all(after[key] == before[key] for key in ("model", "scheme", "profile"))
+        assert page.locator("#who b").count() == 0
