@@ -125,8 +125,10 @@ def _warnings(service: Service) -> list[str]:
     warnings = [service.recorder.problem if service.recorder else None]
     if time.monotonic() < live.skipped_at + 5:
         warnings.append("Decoding does not keep up, so hops are skipped. Raise --hop.")
-    if model and model.score.get("better_than_chance") is False:
-        warnings.append(f"The model {model.name!r} is no better than chance. Calibrate again.")
+    busy = any(task.status.busy for task in service.tasks.values())
+    if model and model.score.get("better_than_chance") is False and not busy:
+        fix = "More rounds of practice may help." if service.player else "Calibrate again."
+        warnings.append(f"The model {model.name!r} is no better than chance so far. {fix}")
     if decoder := _working_decoder(service):
         warnings += electrode_warnings(decoder) + hum_warnings(decoder)
     if inlet:

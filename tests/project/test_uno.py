@@ -34,6 +34,7 @@ def uno(program, tmp_path_factory):
         "-ffunction-sections",
         "-Wl,--gc-sections",
     ]
+    flags += ["-std=gnu++11"]
     flags += [f"-I{path}" for path in (core, ARDUINO / "variants/standard", ROOT / "examples/car")]
     sources = [folder / "sketch.cpp", *(core / name for name in names.split())]
     subprocess.run([compiler, *flags, *sources, "-o", folder / "car.elf"], check=True)
@@ -77,7 +78,8 @@ def test_it_obeys_the_service_and_stops_when_that_is_killed(uno):
 def test_the_car_on_the_page_does_the_same(uno, page, keep):
     page.goto(keep(Service()).url)
     moves = page.evaluate(
-        """import('./static/car.js').then(({ Car, TIMEOUT_MS }) => [TIMEOUT_MS, ...[...'UDLR'].map((command) => {
+        """import('./static/car.js')
+        .then(({ Car, TIMEOUT_MS }) => [TIMEOUT_MS, ...[...'UDLR'].map((command) => {
           const car = Object.assign(new Car(['L', 'R'], () => {}), { heading: 0, x: 4 });
           car.advance(command, 0.1);
           return [Math.sign(car.x - 4), Math.sign(car.heading)];

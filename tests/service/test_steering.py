@@ -138,7 +138,8 @@ def test_the_pages_task_and_its_luck(keep, page):
           for (const [directions, asked, moves] of [
             ['UDLR', 'L', 'L'], ['UDLR', 'L', 'U'], ['UDLR', 'L', 'S'], ['DR', 'R', 'D'],
           ]) {
-            const game = new FourTargets([...directions], (round) => rounds.push([round.outcome, round.seconds]));
+            const note = (round) => rounds.push([round.outcome, round.seconds]);
+            const game = new FourTargets([...directions], note);
             for (game.ask(asked); game.asked; ) game.advance(moves, 0.125);
           }
           return [rounds, luck(2, 3, 4)];

@@ -6,6 +6,7 @@ import pytest
 from bci_online import load_model
 from bci_online.cli.recorded_head import read_trials
 from bci_online.decoding.recipes import make_recipe
+from bci_online.dsp.rhythms import band_power
 from bci_online.recordings.synthetic import synthetic_recording
 from bci_online.training.four_targets import play, task_scores
 from bci_online.training.recommend import recommend
@@ -23,7 +24,7 @@ def test_a_head_plays_what_it_is_told_without_the_cues_first_half_second():
     assert {trial.shape for trial in head.trials["L"]} == {(16, 448)}
     powers = {}
     for head.imagining in ("L", "R"):
-        powers[head.imagining] = np.diff(np.hstack([head.take(16) for _ in range(160)])).var(axis=1)
+        powers[head.imagining] = band_power(np.hstack([head.take(16) for _ in range(160)]), "mu")
     assert powers["R"][4] < 0.7 * powers["L"][4] and powers["L"][8] < 0.7 * powers["R"][8]
 
 

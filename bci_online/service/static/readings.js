@@ -64,10 +64,10 @@ function showFacts(rows) {
 function facts({ stream, model, outputs, recording }) {
   const latency = [...latencies].sort((a, b) => a - b)[latencies.length >> 1];
   const score = model?.accuracy != null && `${percent(model.accuracy)}${model.synthetic ? " (synthetic)" : ""}`;
-  const measure = model?.people > 1 ? "On other people" : model?.directions.length === 1 ? "Held out, against rest" : "Held out";
+  const measure = model?.people > 1 ? "On other people" : model?.directions.length === 1 ? "Against rest" : "Held out";
   return [
-    ["Imagery to command", model && `about ${model.window_s} s`],
-    ["Of that, computing", latency !== undefined && `${latency.toFixed(1)} ms`],
+    ["Delay", model && `about ${model.window_s} s`],
+    ["Computing", latency !== undefined && `${latency.toFixed(1)} ms`],
     ["Stream", stream?.name ?? "None"],
     ["Model", model?.name ?? "None"],
     [measure, score],
