@@ -217,8 +217,8 @@ class Service:
         with self._one_task:
             self._check_free()
             task = make()
-            self.tasks = self.tasks | {task.name: task}
             task.start()
+            self.tasks = self.tasks | {task.name: task}
 
     def _check_free(self) -> None:
         if busy := [name for name, task in self.tasks.items() if task.status.busy]:

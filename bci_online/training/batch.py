@@ -102,7 +102,8 @@ def _result(job: Job, heading: str) -> Result:
         evaluation = Trainer(job.dataset, method, plan.channels_chosen).evaluate(plan.sensitivity)
     window_ms = _window_ms(evaluation.runs[0].model)
     summary = evaluation.summary()
-    summary["task"] = task_scores(evaluation, plan.task_rounds) if plan.task_rounds else {}
+    played = plan.task_rounds and evaluation.held_out
+    summary["task"] = task_scores(evaluation, plan.task_rounds) if played else {}
     if plan.with_report:
         from bci_online.training.report import section
 

@@ -1,7 +1,6 @@
 // Runs firmware on a simulated Uno: uno_bench FIRMWARE.elf
 // Each line of input is a time in ms, then the bytes to send then, in hex. For each, it prints
 // what the two wheels do 100 ms later.
-#include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
 #include <simavr/sim_elf.h>
@@ -11,8 +10,16 @@
 #include <sstream>
 
 const uint64_t CYCLES_PER_MS = 16000;
-const struct { char port; int bit; } PINS[] = {{'D', 5}, {'D', 6}, {'B', 1}, {'B', 2}};  // 5, 6, 9, 10
-bool pulsed[4];
+
+// simavr does not pulse the pins of timer 1 in the mode that Arduino sets, so read the registers.
+struct Pin { int control, connected, compare, port, bit; };
+const Pin PIN_5 = {0x44, 0x20, 0x48, 0x2B, 0x20}, PIN_6 = {0x44, 0x80, 0x47, 0x2B, 0x40};
+const Pin PIN_9 = {0x80, 0x80, 0x88, 0x25, 0x02}, PIN_10 = {0x80, 0x20, 0x8A, 0x25, 0x04};
+
+bool driven(avr_t* avr, Pin pin) {
+  if (avr->data[pin.control] & pin.connected) return avr->data[pin.compare] > 0;
+  return avr->data[pin.port] & pin.bit;
+}
 
 void run_until(avr_t* avr, uint64_t ms) {
   while (avr->cycle < ms * CYCLES_PER_MS) avr_run(avr);
@@ -27,12 +34,6 @@ int main(int, char** arguments) {
   avr_load_firmware(avr, &firmware);
   uint32_t flags = 0;  // without this, it sleeps whenever the firmware polls the port
   avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
-  avr_irq_t* pins[4];
-  for (int k = 0; k < 4; k++) {
-    pins[k] = avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(PINS[k].port), PINS[k].bit);
-    auto note = [](avr_irq_t*, uint32_t level, void* seen) { *(bool*)seen |= level & 1; };
-    avr_irq_register_notify(pins[k], note, &pulsed[k]);
-  }
   avr_irq_t* serial = avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_INPUT);
   for (std::string line; std::getline(std::cin, line);) {
     std::istringstream words(line);
@@ -40,9 +41,8 @@ int main(int, char** arguments) {
     words >> ms >> std::hex;
     run_until(avr, ms);
     for (int byte; words >> byte;) avr_raise_irq(serial, byte);
-    run_until(avr, ms + 90);
-    for (int k = 0; k < 4; k++) pulsed[k] = pins[k]->value & 1;
     run_until(avr, ms + 100);
-    printf("wheels %d %d\n", pulsed[0] - pulsed[1], pulsed[2] - pulsed[3]);
+    printf("wheels %d %d\n", driven(avr, PIN_5) - driven(avr, PIN_6),
+           driven(avr, PIN_9) - driven(avr, PIN_10));
   }
 }
