@@ -45,7 +45,7 @@ From = Annotated[
     Option("--from", metavar="FILE...", help="Play a real person's trials from these recordings."),
 ]
 MoreFiles = Annotated[
-    list[Path] | None, Argument(metavar="", hidden=True)
+    list[Path] | None, Argument(metavar="FILE", help="More recordings for --from.")
 ]  # those after --from's first
 Baseline = Annotated[
     Path | None, Option(metavar="FILE", help="Re-centre on this recording of rest.")

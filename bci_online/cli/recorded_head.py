@@ -60,6 +60,10 @@ def read_trials(
     if not given:
         if more:
             raise UserError(f"Got {more[0]} without a flag. To play its trials, put --from first.")
+        if labels or trial_s:
+            raise UserError(
+                "--labels and --trial-seconds describe recordings. Pass --from as well."
+            )
         return None
     paths = [o.locate(path) for path in (*given, *(more or ()))]
     names = [file.name for path in paths for file in (path, *path.glob("*.edf"))]

@@ -12,6 +12,7 @@ from bci_online.training import tables
 from bci_online.training.batch import Result
 from bci_online.training.comparison import compare
 from bci_online.training.four_targets import CAVEAT
+from bci_online.training.recommend import recommendation
 
 
 def show(
@@ -25,7 +26,7 @@ def show(
     if len(results) == 1 and not failures:
         data, overview = first, []
         parts = [as_text(rows(first)) for rows in (tables.score_rows, tables.confusion_rows)]
-        parts.append("\n".join(first["verdict"]))
+        parts.append("\n".join([*first["verdict"], recommendation(first)]))
     else:
         comparison = compare(results)
         data = _combined(results, comparison, failures)

@@ -31,7 +31,7 @@ def train(
     from bci_online.decoding.recipes import make_recipe
     from bci_online.dsp.source import Overrides
     from bci_online.errors import UserError, listing
-    from bci_online.training.recommend import ADVICE
+    from bci_online.training.recommend import recommendation
     from bci_online.training.runs import Cues, load_dataset
     from bci_online.training.subjects import find_subjects
     from bci_online.training.tables import score_rows
@@ -53,5 +53,5 @@ def train(
     warn(model.score["warnings"])
     print(as_text(score_rows(model.score)), "", *model.score["verdict"], sep="\n")
     scheme = model.score["scheme"]
-    print(f"\nThe recommended scheme is {scheme}: {ADVICE[scheme]}.")
+    print(f"\n{recommendation(model.score)}")
     print(f"Saved {out}. Use it with: bci-online run --model {out} --scheme {scheme}")

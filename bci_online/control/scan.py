@@ -14,7 +14,7 @@ LINGER_S = 1.5  # after a move, so that a lapse does not lose the direction
 
 class Scan(Scheme):
     name, needs = "scan", "an imagery and rest"
-    any_imagery, sensitivity_factor, withheld = True, 1.5, "turning"
+    any_imagery, sensitivity_factor, withheld = True, DWELL_S / (DWELL_S - LAG_S), "turning"
 
     def __init__(self, classes: Sequence[str]) -> None:
         super().__init__(classes)

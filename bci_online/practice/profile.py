@@ -41,6 +41,7 @@ class Round(BaseModel):
         default=None, description="The model in use, which had not seen it."
     )
     score: Tally | None = None
+    knew_imageries: bool = Field(default=True, description="If not, only `against_rest` is fair.")
     power_changes: list[PowerChange] = []
 
 

@@ -1,6 +1,7 @@
 """After a round: score it with the model in use, train a challenger, and keep the better one."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,10 @@ def reviewed(folder: ProfileFolder, played: Round, model: Model | None) -> Round
         return played
     run = make_dataset([recording], cues, model).runs[0]
     score = review.tally([score_run(model, run, SENSITIVITY)])
-    return played.model_copy(update={"scored_by": model.name, "score": score})
+    knew = {*played.imageries} <= {*model.directions}
+    return played.model_copy(
+        update={"scored_by": model.name, "score": score, "knew_imageries": knew}
+    )
 
 
 def train_challenger(folder: ProfileFolder, profile: Profile, in_use: Model | None) -> Training:
@@ -57,10 +61,11 @@ def train_challenger(folder: ProfileFolder, profile: Profile, in_use: Model | No
         name: review.tally([s for s in evaluation.runs if s.run.name == name]).accuracy
         for name in dict.fromkeys(score.run.name for score in evaluation.runs if score.run.trials)
     }
-    score = challenger.score | {"by_round": by_round}
+    overall = review.tally(evaluation.runs)
+    score = challenger.score | {"by_round": by_round, "against_rest": overall.against_rest}
     save_model(replace(challenger, score=score), folder.challenger_file, overwrite=True)
-    better, line = _compare(by_round, profile, in_use)
-    return Training(review.tally(evaluation.runs), better, [line, *lines])
+    better, line = _compare(score, profile, in_use)
+    return Training(overall, better, [line, *lines])
 
 
 def _usable_rounds(
@@ -88,17 +93,24 @@ def _usable_rounds(
     return [*recordings, last], channels, lines
 
 
-def _compare(
-    by_round: dict[str, float], profile: Profile, in_use: Model | None
-) -> tuple[bool, str]:
-    """On the same rounds, each scored by a model that had not seen it."""
-    if in_use is None or list(in_use.directions) != profile.imageries:
-        return True, "A model of these imageries is now in use."
-    theirs = {r.file: r.score.accuracy for r in profile.rounds if r.score}
-    theirs |= in_use.score.get("by_round", {})
-    shared = [file for file in by_round if file in theirs]
-    new, old = (float(np.mean([scores[file] for file in shared])) for scores in (by_round, theirs))
-    figures = f"{percent(new)} against {percent(old)}, on trials that neither had seen"
+def _compare(score: dict[str, Any], profile: Profile, in_use: Model | None) -> tuple[bool, str]:
+    """On the same rounds, each scored by a model that had not seen it.
+
+    Models of different imageries can only be compared on telling imagery from rest.
+    """
+    newest = profile.rounds[-1].score
+    if in_use is None or newest is None:
+        return True, "Your first model is now in use."
+    if list(in_use.directions) == profile.imageries:
+        ours, measure = score["by_round"], "of held-out trials right"
+        theirs = {r.file: r.score.accuracy for r in profile.rounds if r.score and r.knew_imageries}
+        theirs |= in_use.score.get("by_round", {})
+        shared = [file for file in ours if file in theirs]
+        new, old = (float(np.mean([scores[file] for file in shared])) for scores in (ours, theirs))
+    else:
+        new, old = score["against_rest"], in_use.score.get("against_rest", newest.against_rest)
+        measure = "in telling imagery from rest"
+    figures = f"{percent(new)} against {percent(old)} {measure}"
     if new >= old:
         return True, f"The retrained model is now in use: {figures}."
-    return False, f"The retrained model did worse ({figures}), so the last one stays in use."
+    return False, f"The retrained model did worse ({figures}), so {in_use.name!r} stays in use."

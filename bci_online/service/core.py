@@ -113,12 +113,14 @@ class Service:
         self._check_free()
         acquisition = self.live.acquisition
         given = Overrides(choice.channel_names or None, choice.rate_hz, choice.unit or None)
+        overrides, inlet = given.over(self.settings.overrides), acquisition.inlet
+        if inlet and matching([inlet.found], choice.stream):
+            inlet.check(overrides)  # a slip of the keyboard must not end the reading
         for found in matching(acquisition.directory.streams(), choice.stream):
             anew = "" in (choice.channel_names, choice.unit)
             kept = given if anew else given.over(self._wirings.recall(found))
             self._wirings.keep(found, kept)
             self._remember(stream=found.name, wiring=Wiring(**vars(kept)))
-        overrides = given.over(self.settings.overrides)
         self.live.call(lambda: acquisition.switch(choice.stream, overrides))
 
     def choose_model(self, name: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bci_online.errors import UserError
-from bci_online.names import DIRECTIONS, END, PAUSE, READY, REST
+from bci_online.names import DIRECTIONS, END, PAUSE, READY, REST, WORDS
 from bci_online.recordings.recorder import Recorder
 from bci_online.service.live import LiveLoop
 from bci_online.service.publisher import Publisher
@@ -37,6 +37,11 @@ class CuedTask(Task):
         announce: Announce,
     ) -> None:
         super().__init__(live, publisher)
+        inlet = live.acquisition.inlet
+        if inlet and (
+            lacking := [WORDS[name] for name in sorted(plan.directions - inlet.can_imagine)]
+        ):
+            raise UserError(f"The recorded trials hold no {' or '.join(lacking)}. Choose others.")
         self._plan, self._announce, self.recording = plan, announce, recording
         self._resumed = threading.Event()
         self._resumed.set()

@@ -106,6 +106,14 @@ class LiveLoop:
         warm_up(model)
         self.call(switch)
 
+    def drop_model(self) -> None:
+        def drop() -> None:
+            self.model = None
+            self._publisher.stop("uncertain", "There is no model for this headset yet.")
+            self._start_afresh()
+
+        self.call(drop)
+
     def set_sensitivity(self, sensitivity: float) -> None:
         def change() -> None:
             self.sensitivity = sensitivity

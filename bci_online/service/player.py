@@ -35,6 +35,8 @@ class Player:
     def sit_down(self) -> None:
         """Give the service this person's model and settings, and nobody else's."""
         self._use(self._own or self._anyone)
+        if not self._own and self.live.acquisition.inlet and not self.live.can_decode(self._anyone):
+            self.live.drop_model()
         self.live.set_without(self.profile.without)
         if self.profile.sensitivity is not None:
             self.live.set_sensitivity(self.profile.sensitivity)
@@ -46,6 +48,7 @@ class Player:
             if model and self.live.can_decode(model):
                 self._use(model)
                 return model, file
+        self.live.drop_model()
         return None
 
     def adopt_challenger(self) -> None:

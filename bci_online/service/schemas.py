@@ -108,6 +108,7 @@ class StreamStatus(BaseModel):
     quality: list[ChannelQuality]
     channel_names: str | None = Field(None, description="As the user gave them.")
     replay: bool = False
+    recorded_trials: bool = Field(False, description="Played by `simulate` or `demo`.")
 
 
 class ModelStatus(BaseModel):

@@ -40,6 +40,7 @@ def status_of(service: Service) -> Status:
             quality=[] if live.acquisition.problem else service.monitor.channels,
             channel_names=inlet.overrides.channel_names,
             replay=inlet.is_replay,
+            recorded_trials=bool(inlet.trials_from),
         )
     state, message = _state(service)
     decoder = _working_decoder(service)

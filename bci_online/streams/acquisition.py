@@ -73,7 +73,7 @@ class Acquisition:
 
     def _connect(self) -> None:
         if self.wanted is None and not self.automatic:
-            self._say("No stream is chosen yet. Pick one in Set-up, on the page.")
+            self._say("No stream is chosen yet. Pick one in the Set-up view.")
             return
         try:
             found = choose(self._in_sight(), self.wanted)

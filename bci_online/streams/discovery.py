@@ -11,7 +11,7 @@ SETTLE_S = 0.7  # twins may answer half a second apart
 FORGET_S = 4.0
 OWN_OUTPUT = "bci-online-output:"  # how the source IDs of our own outlets start
 # In the description of our stand-ins for a headset.
-REPLAY_TAG, TRIALS_TAG = "replay", "recorded_trials"
+REPLAY_TAG, TRIALS_TAG, CLASSES_TAG = "replay", "recorded_trials", "recorded_classes"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from bci_online.dsp.source import Source
 from bci_online.names import BREAKS, CLASS_NAMES, DIRECTIONS, END, RATE_HZ, REST
 from bci_online.recordings.synthetic import SOURCE, SyntheticHead, script
 from bci_online.steps import Array
-from bci_online.streams.discovery import TRIALS_TAG
+from bci_online.streams.discovery import CLASSES_TAG, TRIALS_TAG
 from bci_online.streams.lsl import now
 from bci_online.streams.outlets import eeg_outlet, marker_outlet
 
@@ -45,7 +45,9 @@ class SyntheticHeadset:
         self.source = played.source if played else SOURCE
         self.classes = played.classes if played else (*DIRECTIONS, REST)
         self._script = (step for step in script(seed) if step[0] in self.classes)
-        tags = {TRIALS_TAG: ",".join(played.fingerprints)} if played else {}
+        tags = {}
+        if played:
+            tags = {TRIALS_TAG: ",".join(played.fingerprints), CLASSES_TAG: ",".join(self.classes)}
         self._markers = marker_outlet(f"{name}-markers")
         self._eeg = eeg_outlet(name, self.source, tags)
         self.source_id: str = self._eeg.get_info().source_id()

@@ -7,7 +7,7 @@ from bci_online.dsp.source import Overrides, check_size, describe_xml
 from bci_online.errors import UserError
 from bci_online.steps import Array
 from bci_online.streams.clock import SenderClock
-from bci_online.streams.discovery import REPLAY_TAG, TRIALS_TAG, Found
+from bci_online.streams.discovery import CLASSES_TAG, REPLAY_TAG, TRIALS_TAG, Found
 from bci_online.streams.lsl import lsl, now
 
 CONNECT_S = 2.0
@@ -31,10 +31,11 @@ class Inlet:
         # With recover=True, a dead stream can block for ever.
         self._inlet = lsl().StreamInlet(found.handle, max(int(seconds), 2), recover=False)
         try:
-            info = ElementTree.fromstring(self._inlet.info(CONNECT_S).as_xml())
+            self._info = info = ElementTree.fromstring(self._inlet.info(CONNECT_S).as_xml())
             self.source = describe_xml(title, info, overrides)
             self.is_replay = info.findtext(f"desc/{REPLAY_TAG}") == "true"
             self.trials_from = set(info.findtext(f"desc/{TRIALS_TAG}", "").split(",")) - {""}
+            self.can_imagine = set(info.findtext(f"desc/{CLASSES_TAG}", "U,D,L,R").split(","))
             self.clock = SenderClock(self.source.known_rate())
             self._correct(CONNECT_S)
             self._inlet.open_stream(CONNECT_S)
@@ -59,6 +60,10 @@ class Inlet:
             raise StreamLost from error
         # Copied, because the arrays are views of a buffer many times their size.
         return rows.copy().T, self.clock.localise(stamps, now())
+
+    def check(self, overrides: Overrides) -> None:
+        """Raise `UserError` if the stream could not be read with these instead."""
+        describe_xml(self.source.title, self._info, overrides)
 
     def close(self) -> None:
         self._inlet.close_stream()

@@ -23,3 +23,7 @@ def recommend(score: dict[str, Any]) -> str:
     if directions == len(DIRECTIONS) and (sure or not can_scan):
         return "direct"
     return "turn-go" if directions > 1 and (sure or not can_scan) else "scan"
+
+
+def recommendation(score: dict[str, Any]) -> str:
+    return f"The recommended scheme is {score['scheme']}: {ADVICE[score['scheme']]}."

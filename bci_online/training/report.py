@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from bci_online import __version__
 from bci_online.training import figures, tables
 from bci_online.training.four_targets import CAVEAT
+from bci_online.training.recommend import recommendation
 from bci_online.training.scoring import Evaluation
 
 _STYLE = """
@@ -54,7 +55,7 @@ def section(evaluation: Evaluation, heading: str, task: dict[str, Any] | None = 
     return "".join(
         [
             f"<h2>{escape(heading)}</h2>",
-            *(f"<p>{escape(line)}</p>" for line in score["verdict"]),
+            *(f"<p>{escape(line)}</p>" for line in (*score["verdict"], recommendation(score))),
             *(f'<p class="warning">{escape(note)}</p>' for note in score["warnings"]),
             table(tables.score_rows(score)),
             f"<h3>Four targets</h3>{table(tables.task_rows({'': task}))}<p>{CAVEAT}</p>"

@@ -64,6 +64,10 @@ def test_rounds_are_scored_first_then_learnt_and_a_worse_model_is_not_taken(fold
     assert profile.rounds[2].score.accuracy < 0.45
     assert not training.better and "stays in use" in training.lines[0]
 
+    profile.imageries = ["R"]  # no excuse for a worse model either
+    flawless = replace(second, score=second.score | {"against_rest": 1.01})
+    assert not train_challenger(folder, profile, flawless).better
+
 
 def test_noise_is_not_called_control_and_a_lost_round_is_passed_over(folder):
     def as_noise(recording):

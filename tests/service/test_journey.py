@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -43,7 +44,9 @@ def test_a_new_profile_two_rounds_targets_a_restart_and_the_same_profile(
         expect(page.locator("#advice")).to_contain_text("Pz: left out")
         picture(page, "setup")
         page.fill("#person", NAME), page.keyboard.press("Enter")
+        expect(page.locator("#who")).to_have_text(NAME)
         page.get_by_text("Timing").click()
+        assert "hold no up" in service.http.post("/api/practice", json={"imageries": ["U"]}).text
         page.uncheck("#round input[value='L']")
         for field, value in {"trials": "6", "cue-s": "3.5", "break-s": "0.5"}.items():
             page.fill(f"#round-{field}", value)
@@ -54,7 +57,7 @@ def test_a_new_profile_two_rounds_targets_a_restart_and_the_same_profile(
         expect(page.locator("#by-round")).to_contain_text("anyone")
         expect(page.locator("#imageries")).to_contain_text("The right hand")
         expect(page.locator("#rhythms")).to_contain_text("The right hand, mu")
-        expect(page.locator("#warnings")).to_contain_text("scores are too high")
+        expect(page.locator("#warnings")).to_contain_text(re.compile("too high|too well"))
 
         page.click("nav a[href='#drive']"), page.click("#scheme-scan"), page.click("#resume")
         cues = marker_outlet(f"{outlets}-cues")  # as the person at the screen would play

@@ -61,7 +61,10 @@ def test_names_are_applied_by_enter_and_kept_and_a_crash_loses_only_its_round(ke
             "Only C3 and C4 lie over the motor cortex"
         )
     with Service("--data-dir", tmp_path, "--stream", name) as service:
-        stream = wait_for(lambda: service.status()["stream"])
+        wait_for(lambda: service.status()["stream"])
+        slip = service.http.put("/api/stream", json={"stream": name, "channel_names": "C3,C4"})
+        assert "gives 2 names" in slip.json()["detail"]
+        stream = service.status()["stream"]
         assert ",".join(stream["channels"]) == PRESETS["cyton-daisy"]
         del sending
         service.http.put("/api/stream", json={"stream": keep(Sender()).name})

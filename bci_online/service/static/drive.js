@@ -34,7 +34,7 @@ setAutopilot(imagery);
 $("game-cursor").onclick = () => restart(false);
 $("game-car").onclick = () => restart(true);
 $("restart").onclick = () => restart();
-$("save").onclick = () => scoreboard.save(Boolean(status.stream?.synthetic));
+$("save").onclick = () => scoreboard.save(status.stream?.synthetic ? "synthetic" : status.stream?.recorded_trials ? "recorded trials" : "live");
 $("resume").onclick = async () => {
   await call("POST", "resume");
   $("stop").focus();

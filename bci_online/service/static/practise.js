@@ -26,9 +26,10 @@ function change(share) {
 function showProgress({ rounds }) {
   const rows = rounds.map((round, k) => [`${k + 1}`, dayOf(round), round.scored_by ?? "No model",
     round.score ? score(round.score.against_rest) : "–",
-    round.score ? `${percent(round.score.accuracy)} (luck ${percent(round.score.chance)})` : "–"]);
+    round.score && round.knew_imageries ? `${percent(round.score.accuracy)} (luck ${percent(round.score.chance)})` : "–"]);
   $("by-round").replaceChildren(table(["Round", "Day", "Scored by", "Imagery or rest", "All cues"], rows.slice(-12)));
   const scored = rounds.filter((round) => round.score);
+  $("by-day").hidden = !scored.length;
   $("by-day").replaceChildren(table(["Day", "Rounds", "Imagery or rest"], [...new Set(scored.map(dayOf))].map((day) => {
     const shares = scored.filter((round) => dayOf(round) === day).map((round) => round.score.against_rest);
     return [day, `${shares.length}`, score(mean(shares))];
@@ -57,16 +58,16 @@ async function showProfile() {
   showImageries(profile);
 }
 
-on("status", ({ profile, practice, stream, scheme }) => {
+on("status", ({ profile, practice, stream, scheme, model }) => {
   const problem = !profile ? "Pick your name, or make a profile, first." : !stream ? "Pick a stream in Set-up first." :
     !boxes.some((box) => box.checked) ? "Choose one imagery or more." : "";
   $("round-begin").disabled = Boolean(problem);
   setText("round-begin", profile?.rounds ? "Another round" : "Start the first round");
   setText("round-note", problem || "Devices stay stopped.");
-  $("round-drive").hidden = !profile?.has_model;
+  $("round-drive").hidden = !(profile?.rounds && model);
   $("adopt").hidden = !profile?.has_challenger;
   const lines = profile?.rounds || practice.state !== "done" ? [practice.message, ...practice.verdict] : [];
-  if (profile?.has_model) lines.push(`You steer by “${SCHEMES[scheme].word}”.`);
+  if (profile?.rounds && model) lines.push(`You steer by “${SCHEMES[scheme].word}”.`);
   setChildren($("round-lines"), lines.filter(Boolean), paragraph);
   const state = JSON.stringify([profile, practice.state]);
   if (state !== shownFor) showProfile();

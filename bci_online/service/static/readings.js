@@ -14,8 +14,9 @@ const REASONS = {
   paused: "",
   shutdown: "The service has shut down.",
 };
+const SHORT = { L: "Left hand", R: "Right hand", U: "Both hands", D: "Feet", rest: "Nothing" };
 const BARS = { any: "Imagery", ...Object.fromEntries(Object.keys(CLASSES).map((name) => [name, title(name)])) };
-let shownAt = 0, latencies = [], streamId, ended = false;
+let shownAt = 0, latencies = [], streamId, ended = false, direct = true;
 
 $("bars").append(...Object.entries(BARS).map(([name, label]) => element("div", { id: `bar-${name}`, className: "bar" },
   element("span", {}, label), element("span", { className: "track" }, element("i"), element("b")), element("span"))));
@@ -52,9 +53,9 @@ on("offline", () => {
 });
 
 on("cue", ({ source, cue, text }) => {
-  if (source !== "stream") return;
+  if (source !== "stream" || ["ready", "pause", "end"].includes(text)) return;
   $("truth").hidden = false;
-  setText("true-cue", cue ? title(cue) : text);
+  setText("true-cue", !cue ? text : direct ? title(cue) : SHORT[cue]);
 });
 
 function showFacts(rows) {
@@ -84,7 +85,10 @@ on("status", (status) => {
   }
   if (streamId && status.stream?.uid !== streamId) $("truth").hidden = true;
   streamId = status.stream?.uid;
-  const shown = ["rest", ...(status.scheme === "scan" ? ["any"] : status.model?.directions ?? [])];
+  direct = status.scheme === "direct";
+  setText("truth-label", direct ? "True cue" : "Imagining");
+  $("true-cue").classList.toggle("words", !direct);
+  const shown = status.scheme === "scan" ? ["any"] : ["rest", ...(status.model?.directions ?? [])];
   for (const name of Object.keys(BARS)) $(`bar-${name}`).hidden = !shown.includes(name);
   $("settling").hidden = !status.settling;
   showFacts(facts(status));

@@ -32,7 +32,7 @@ let pointer = null, recommendedFor;
 $("schemes").append(...Object.entries(SCHEMES).map(([scheme, { word }]) =>
   element("button", { id: `scheme-${scheme}`, onclick: () => call("PUT", "scheme", { scheme }) }, word)));
 
-on("status", ({ model, scheme, scheme_chosen, profile, outputs, paused }) => {
+on("status", ({ model, scheme, scheme_chosen, profile, outputs, paused, stream }) => {
   const recommended = model?.recommended_scheme;
   for (const [name, { word }] of Object.entries(SCHEMES)) {
     Object.assign($(`scheme-${name}`), { ariaPressed: String(name === scheme), disabled: !model?.schemes.includes(name) });
@@ -40,7 +40,8 @@ on("status", ({ model, scheme, scheme_chosen, profile, outputs, paused }) => {
   }
   setText("scheme-how", model ? SCHEMES[scheme].how(model.directions) + (recommended ? " ★ is recommended." : "") : "");
   $("pointing").hidden = scheme === "direct";
-  // Opening a page must not change what a running car does.
+  // Opening a page must not change what a running car does, and a replay cannot follow a pointer.
+  if (!stream || stream.replay) return;
   if (recommendedFor === model?.name || (outputs.length && !paused)) return;
   recommendedFor = model?.name;
   if (recommended && !scheme_chosen && !profile?.has_model) quietly("PUT", "scheme", { scheme: recommended, recommended: true });

@@ -27,15 +27,15 @@ export class Scoreboard {
     setText("score-wrong", `${count("wrong")}`);
     setText("score-late", `${count("timed out")}`);
     setText("score-time", this.rounds.length ? `${Math.round(seconds / this.rounds.length)} s` : "–");
-    setText("score-luck", hits ? `Luck would give ${(hits / this.choices).toFixed(1)} right of ${hits}, and does this well ${
-      chance < 0.01 ? "under 1 %" : percent(chance)} of the time.` : `Luck would be right 1 time in ${this.choices}.`);
+    setText("score-luck", hits ? `Luck would get ${percent(1 / this.choices)} of the targets right; you have ${percent(right / hits)}. ${
+      chance < 0.05 ? "That is more than luck explains." : "That could still be luck."}` : `Luck would be right 1 time in ${this.choices}.`);
     $("save").disabled = !this.rounds.length;
   }
 
-  save(synthetic) {
+  save(signal) {
     const rows = this.rounds.map(({ ended, asked, reached, outcome, seconds }, k) =>
-      [k + 1, ended, this.scheme, asked, reached, outcome, seconds.toFixed(1), (1 / this.choices).toFixed(2), synthetic]);
-    const lines = [["round", "ended", "scheme", "asked", "reached", "outcome", "seconds", "chance", "synthetic"], ...rows];
+      [k + 1, ended, this.scheme, asked, reached, outcome, seconds.toFixed(1), (1 / this.choices).toFixed(2), signal]);
+    const lines = [["round", "ended", "scheme", "asked", "reached", "outcome", "seconds", "chance", "signal"], ...rows];
     const href = URL.createObjectURL(new Blob([lines.map((line) => `${line.join()}\r\n`).join("")], { type: "text/csv" }));
     element("a", { href, download: "four-targets.csv" }).click();
     URL.revokeObjectURL(href);

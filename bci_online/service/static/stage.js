@@ -8,7 +8,7 @@ const OTHERS = {
   pause: { symbol: "‖", word: "Paused", hint: "The interrupted trial will be done again." },
   end: { symbol: "✓", word: "Finished", hint: "" },
   training: { symbol: "…", word: "Training", hint: "Take a breath. This takes a few seconds." },
-  alpha_check: { symbol: "◡ ◡", word: "Close your eyes", hint: "Relax until you hear “Open your eyes”, in about 12 seconds." },
+  alpha_check: { symbol: "◡ ◡", word: "Close your eyes", hint: "Relax until you hear “Open your eyes”." },
   baseline: CLASSES.rest,
 };
 const PATHS = { calibration: "calibration", practice: "practice", baseline: "baseline", alpha_check: "alpha-check" };
