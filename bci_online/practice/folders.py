@@ -1,5 +1,6 @@
 """Each profile's folder: `profile.json`, a recording for each round, and its model."""
 
+import logging
 import os
 import re
 from dataclasses import dataclass, replace
@@ -12,6 +13,8 @@ from bci_online.decoding.model_file import load_model
 from bci_online.errors import UserError, listing
 from bci_online.practice.profile import FORMAT_VERSION, Profile
 from bci_online.recordings.tables import read_text
+
+log = logging.getLogger(__name__)
 
 MAX_NAME = 40
 WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
@@ -48,8 +51,11 @@ class ProfileFolder:
 
     def read(self) -> Profile:
         file = self.path / "profile.json"
+        text, notes = read_text(file)
+        for note in notes:
+            log.warning(note)
         try:
-            profile = Profile.model_validate_json(read_text(file)[0])
+            profile = Profile.model_validate_json(text)
         except ValidationError as error:
             fault = error.errors()[0]
             place = "".join(f"{part}: " for part in fault["loc"])

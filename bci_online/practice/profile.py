@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from bci_online.limits import MAX_RATE_HZ
 from bci_online.names import Direction
 
 FORMAT_VERSION = 1
@@ -50,12 +51,12 @@ class Wiring(BaseModel):
 
     channel_names: str | None = None
     unit: str | None = None
-    rate_hz: float | None = None
+    rate_hz: float | None = Field(default=None, gt=0, le=MAX_RATE_HZ)
 
 
 class Profile(BaseModel):
     format_version: int = FORMAT_VERSION
-    name: str
+    name: str = Field(min_length=1)
     stream: str | None = None
     wiring: Wiring = Wiring()
     without: list[str] = Field(default=[], description="The electrodes that the user has left out.")

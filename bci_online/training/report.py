@@ -23,6 +23,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #17202b; background: #fff;
 h2 { margin-top: 2rem; } img { max-width: 100%; } figure { margin: 0; }
 figcaption { color: #515d6c; font-size: .9rem; }
 table { border-collapse: collapse; margin: 1rem 0; }
+th { overflow-wrap: normal; }
 th, td { text-align: left; padding: .25rem 1.5rem .25rem 0; border-bottom: 1px solid #d5dbe3; }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(18rem, 1fr)); gap: 2rem; }
 .warning { border-left: 4px solid #c2570c; padding: .25rem .75rem; background: #fdf3ea; }

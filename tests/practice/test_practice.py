@@ -100,6 +100,7 @@ def test_a_profile_reads_as_an_editor_saves_it_and_damage_is_named(folder, tmp_p
     assert folder.read() == profile
     for text, message in (
         ('{"name": "Ann", "imageries": ["X"]}', "imageries: 0"),
+        ('{"name": "Ann", "wiring": {"rate_hz": NaN}}', "wiring: rate_hz"),
         ('{"name": "An', "is damaged"),
         ('{"name": "Ann", "format_version": 2}', "newer release"),
     ):

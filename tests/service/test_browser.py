@@ -51,8 +51,8 @@ def test_the_journey_from_no_model_through_a_calibration(keep, page):
     page.get_by_role("link", name="Start driving").click()
     recommended = service.status()["model"]["recommended_scheme"]
     expect(page.locator(f"#scheme-{recommended}")).to_have_attribute("aria-pressed", "true")
-    page.check("#speak-pointer"), page.evaluate("said.length = 0")
-    wait_for(lambda: {"Up", "Down"} & set(page.evaluate("said")), 90)
+    page.check("#speak-pointer"), page.click("#scheme-scan"), page.evaluate("said.length = 0")
+    assert set(wait_for(lambda: page.evaluate("said"), 60)) <= {"Up", "Right", "Down", "Left"}
 
     headset.kill()
     expect(page.locator("#reason")).to_contain_text("No signal")

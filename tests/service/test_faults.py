@@ -124,7 +124,9 @@ def test_after_a_stall_it_catches_up_and_devices_get_no_backlog(rig):
     time.sleep(4)
     lines, decisions = len(device.items), len(inbox.items)
     service.process.send_signal(signal.SIGCONT)
-    fresh = inbox.next(lambda decision: not decision["stale"] and decision["latency_ms"] < 200)
+    fresh = inbox.next(
+        lambda d: not d["stale"] and d["latency_ms"] is not None and d["latency_ms"] < 200
+    )
     assert sum(decision["stale"] for decision in inbox.items[decisions:]) > 20
     assert service.metric("bci_stale_decisions_total") > 20
     assert (

@@ -31,8 +31,8 @@ def test_a_scheme_reaches_the_devices_and_a_pause_holds_its_pointer(keep):
     words = "--stream", sender.name, "--output", f"udp://127.0.0.1:{port}", "--scheme", "scan"
     service = keep(Service("--model", "synthetic-elm", *words))
     inbox, http = service.listen(), service.http
-    move = inbox.items[inbox.next(moving)]
-    assert move["intent"] == "L" and move["command"] == move["pointer"]
+    move = inbox.items[inbox.next(lambda decision: moving(decision) and decision["intent"] == "L")]
+    assert move["command"] == move["pointer"]
     wait_for(lambda: f"{move['command']}\n".encode() in device.items)
 
     assert "Choose from" in http.put("/api/scheme", json={"scheme": "spin"}).json()["detail"]

@@ -15,7 +15,7 @@ export const SCHEMES = {
   },
   scan: {
     word: "Scan",
-    how: (directions) => `Rest while the pointer steps round. As soon as it points your way, imagine ${directions.map(imagery).join(" or ")}, and keep on.`,
+    how: (directions) => `Rest while the pointer steps round. As soon as it points your way, imagine ${directions.length > 2 ? "any of your movements" : directions.map(imagery).join(" or ")}, and keep on.`,
     imageryFor: (wish, pointer, directions) => (wish === pointer ? directions[0] : "rest"),
   },
   "turn-go": {
