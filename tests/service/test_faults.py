@@ -137,7 +137,9 @@ def test_after_a_stall_it_catches_up_and_devices_get_no_backlog(rig):
         )
         <= 4
     )
-    assert set(np.diff([decision["sample"] for decision in inbox.items])) == {16}
+    # On waking, it may find the stream silent and say STOP before the backlog arrives.
+    samples = [decision["sample"] for decision in inbox.items if decision["reason"] != "no_signal"]
+    assert set(np.diff(samples)) == {16}
 
 
 def test_a_client_that_never_reads_and_500_that_come_and_go(keep):
