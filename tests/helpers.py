@@ -1,7 +1,9 @@
 """Real processes, real outlets and real sockets, all on loopback."""
 
+import gzip
 import json
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -75,6 +77,15 @@ def save_xdf(recording, path):
         writer.add_text(cues, marker.text, marker.sample / 128)
     writer.close()
     return path
+
+
+def stored_home(release, folder):
+    """A copy of a release's data folder, with its recordings unpacked."""
+    home = shutil.copytree(ROOT / f"tests/stored/home-{release}", folder / "home")
+    for packed in home.rglob("*.xdfz"):
+        packed.with_suffix(".xdf").write_bytes(gzip.decompress(packed.read_bytes()))
+        packed.unlink()
+    return home
 
 
 @contextmanager

@@ -1,17 +1,32 @@
 """What a program can rely on: names, arguments, flags and routes, one to a line.
 
 To freeze a release's, run this file in its checkout, and save the output under `tests/stored/`.
+It holds the public names: those in an `__all__`, and those that the docs show.
 """
 
 import dataclasses
 import inspect
 import pkgutil
-import re
 from importlib import import_module
 
 import typer
 
 import bci_online
+
+IN_THE_DOCS = {
+    "classifiers.base": ["Classifier", "softmax"],
+    "decoding.recipes": ["CLASSIFIERS", "FEATURES", "SELECTORS"],
+    "dsp.filters": ["band_pass", "detrend"],
+    "evaluation.ranking": ["RecipeScore"],
+    "evaluation.result": ["Result"],
+    "evaluation.score": ["FoldScore", "LiveScore", "ScoredFile", "SubsetScore", "TaskScore"],
+    "features.base": ["FeatureSet"],
+    "outputs.device": ["Device"],
+    "service.web.server": ["RunningService"],
+    "sources.source": ["Source"],
+    "sources.vendors": ["VENDORS", "Vendor"],
+    "steps": ["Array"],
+}
 
 
 def arguments(target):
@@ -41,19 +56,12 @@ def members(kind):
 
 
 def names():
-    for found in pkgutil.walk_packages(bci_online.__path__, "bci_online."):
-        if "._" in found.name:
-            continue
-        module = import_module(found.name)
-        text = inspect.getsource(module)
-        for name, value in vars(module).items():
-            defined = re.search(rf"^(def |class |[\w, =]*?)\b{name}\b[(:, =]", text, re.M)
-            ours = defined and not re.search(rf"^(from|import) [^(\n]*\b{name}\b", text, re.M)
-            ours = ours and not re.search(rf"^from \S+ import \([^)]*\b{name}\b", text, re.M)
-            if name.startswith("_") or name in ("log", "T") or inspect.ismodule(value):
-                continue
-            if ours or name in getattr(module, "__all__", ()):
-                yield from _described(f"{found.name}:{name}", value)
+    modules = pkgutil.walk_packages(bci_online.__path__, "bci_online.")
+    for place in ("bci_online", *(found.name for found in modules if "._" not in found.name)):
+        module = import_module(place)
+        listed = getattr(module, "__all__", ())
+        for name in dict.fromkeys([*listed, *IN_THE_DOCS.get(place.partition(".")[2], ())]):
+            yield from _described(f"{place}:{name}", getattr(module, name))
 
 
 def _described(place, value):

@@ -1,0 +1,36 @@
+"""A data folder of each release opens whole."""
+
+import json
+
+import pytest
+
+from tests.helpers import Service, outlet, stored_home, wait_for
+
+NAME = "Synthetic head"
+
+
+@pytest.mark.parametrize("release", ["115b16f"])
+def test_a_stored_profile_and_streams_json(keep, tmp_path, release):
+    home, sending = stored_home(release, tmp_path), outlet("headset", 4)
+    stored = json.loads((home / "profiles" / NAME / "profile.json").read_text())
+    service = keep(Service("--data-dir", home, "--stream", "headset"))
+    assert wait_for(lambda: service.status()["stream"])["channels"] == ["C3", "Cz", "C4", "Pz"]
+
+    status = service.http.put("/api/profile", json={"name": NAME}).json()
+    assert (status["scheme"], status["sensitivity"], status["without"]) == ("turn-go", 0.2, ["Pz"])
+    assert (status["model"]["name"], status["model"]["channels"]) == (NAME, ["C3", "Cz", "C4"])
+
+    service.http.put("/api/sensitivity", json={"sensitivity": 0.3})
+    saved = json.loads((home / "profiles" / NAME / "profile.json").read_text())
+    assert saved == service.http.get("/api/profile").json()
+    assert holds(saved, stored | {"sensitivity": 0.3, "format_version": saved["format_version"]})
+    del sending
+
+
+def holds(now, then):
+    """Whether all that was stored is still there, beside any new fields."""
+    if isinstance(then, dict):
+        return all(holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
