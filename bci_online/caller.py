@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from enum import Enum, auto
 
 from bci_online.errors import UserError
 
@@ -33,6 +34,40 @@ _FLAG = re.compile(
     ))?""",
     re.VERBOSE,
 )
+
+
+class Reader(Enum):
+    """Who will read a message."""
+
+    COMMAND_LINE = auto()
+    PYTHON = auto()
+    PAGE = auto()  # and any other client of the service
+
+
+_reader: ContextVar[Reader | None] = ContextVar("reader", default=None)
+
+
+def reader() -> Reader:
+    """Whom messages are written for just now. Unless somebody has said, the command line."""
+    return _reader.get() or Reader.COMMAND_LINE
+
+
+@contextmanager
+def writing_for(someone: Reader) -> Iterator[None]:
+    """Messages inside the block are for this reader. A new thread does not inherit that."""
+    token = _reader.set(someone)
+    try:
+        yield
+    finally:
+        _reader.reset(token)
+
+
+@contextmanager
+def called_from_python() -> Iterator[None]:
+    """Around a public function: its messages are for Python, unless a reader is known already."""
+    with writing_for(_reader.get() or Reader.PYTHON):
+        yield
+
 
 _uses_flags = ContextVar("uses_flags", default=False)
 

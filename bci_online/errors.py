@@ -4,13 +4,28 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from bci_online.settings import Setting
 
 T = TypeVar("T")
 
 
 class UserError(ValueError):
-    """Bad input. The message names the value and the fix."""
+    """Bad input. The message names the value and the fix.
+
+    Parameters
+    ----------
+    *args : str
+        The message.
+    setting : Setting, optional
+        The one setting that would mend it, with its `flag` and its Python `argument`.
+    """
+
+    def __init__(self, *args: object, setting: "Setting | None" = None) -> None:
+        super().__init__(*args)
+        self.setting = setting
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from bci_online.limits import MAX_RATE_HZ
 from bci_online.names import Direction
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which only adds fields to format 1
 
 
 class ImageryScore(BaseModel):
@@ -50,6 +50,24 @@ class Round(BaseModel):
     score: Tally | None = None
     knew_imageries: bool = Field(default=True, description="If not, only `against_rest` is fair.")
     power_changes: list[PowerChange] = []
+    pending: bool = Field(default=False, description="It is recorded, and not yet scored.")
+
+
+class GameRound(BaseModel):
+    """One round of the four-target game, and what steered it."""
+
+    asked: Direction
+    reached: Direction | None
+    outcome: Literal["right", "wrong", "timed_out"]
+    seconds: float = Field(gt=0, allow_inf_nan=False)
+    ended: datetime
+    targets: int = Field(ge=1, le=4, description="How many could have been asked for.")
+    player: Literal["user", "demo"] = Field(description="The demo also plays by itself.")
+    signal: Literal["live", "replay", "recorded trials", "synthetic"]
+    way: str = Field(description="The way of steering, such as imagery.")
+    scheme: str
+    model: str
+    sensitivity: float
 
 
 class StreamSettings(BaseModel):
@@ -66,9 +84,13 @@ class Profile(BaseModel):
     format_version: int = FORMAT_VERSION
     name: str = Field(min_length=1)
     stream: str | None = None
-    wiring: StreamSettings = StreamSettings()
+    wiring: StreamSettings = Field(default=StreamSettings(), description="Of that stream.")
+    wirings: dict[str, StreamSettings] = Field(
+        default={}, description="Of every headset that they have used, as in streams.json."
+    )
     without: list[str] = Field(default=[], description="The electrodes that the user has left out.")
     imageries: list[Direction] = ["L", "R"]
+    model: str | None = Field(default=None, description="The user's choice, over their own model.")
     scheme: str | None = Field(
         default=None, description="The user's choice, over the recommended one."
     )
@@ -78,3 +100,5 @@ class Profile(BaseModel):
         default=None, description="Of the newest training, on held-out rounds."
     )
     advice: list[str] = []
+    game_rounds: list[GameRound] = []
+    score_from: int = Field(default=0, ge=0, description="Game rounds before the last Reset.")

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bci_online.decoding.decision import Decision
 from bci_online.names import SCHEME, Direction
+from bci_online.service.game_schemas import GameStatus, ReplayStatus
 
 
 class Request(BaseModel):
@@ -78,6 +79,22 @@ class Imagination(Request):
     seconds: float = Field(2, gt=0, le=60, description="Then the synthetic head rests.")
 
 
+class Heading(Request):
+    """Where the demo's head should steer, while nobody tells it what to imagine."""
+
+    towards: Direction
+    seconds: float = Field(1, gt=0, le=60)
+
+
+class GameChoice(Request):
+    """A game to play."""
+
+    name: Literal["four-targets"] = "four-targets"
+    while_watched: bool = Field(
+        False, description="It stands still while no websocket client has the topic `game`."
+    )
+
+
 class BaselinePlan(Request):
     """How long to rest for a baseline."""
 
@@ -87,7 +104,9 @@ class BaselinePlan(Request):
 class CalibrationPlan(Request):
     """The cues of a calibration, and the recipe to train on them."""
 
-    directions: set[Direction] = Field({"U", "D", "L", "R"}, min_length=1)
+    directions: set[Direction] = Field(
+        {"U", "D", "L", "R"}, min_length=1, description="With `add_to`, those of the first."
+    )
     trials: int = Field(12, ge=5, le=100, description="Of each direction, and of rest.")
     cue_s: float = Field(4, ge=2.5, le=10)
     break_s: float = Field(1.5, ge=0.25, le=10)
@@ -103,6 +122,7 @@ class Problem(BaseModel):
     """Why a call was refused, and the fix."""
 
     detail: str
+    setting: str | None = Field(default=None, description="The one that would mend it, if any.")
 
 
 class Health(BaseModel):
@@ -156,6 +176,14 @@ class ModelListing(BaseModel):
     bundled: bool
 
 
+class CalibrationListing(BaseModel):
+    """A calibration that more trials can be added to."""
+
+    name: str = Field(description="Of its model.")
+    directions: list[str]
+    recordings: list[str] = Field(description="For `add_to`.")
+
+
 class ChannelQuality(BaseModel):
     """How one electrode is doing."""
 
@@ -177,6 +205,44 @@ class StreamStatus(BaseModel):
     channel_names: str | None = Field(default=None, description="As the user gave them.")
     replay: bool = False
     recorded_trials: bool = Field(False, description="Played by `simulate` or `demo`.")
+
+
+class WiringStatus(BaseModel):
+    """What the user has said about the chosen stream, whether or not it can be read."""
+
+    channel_names: str | None = None
+    unit: str | None = None
+    rate_hz: float | None = None
+
+
+class WayStatus(BaseModel):
+    """The way of steering, in the words that the page uses for it."""
+
+    name: str
+    title: str
+    spoilt_by: str = Field(description="A sentence on what spoils its signal.")
+    actions: dict[str, str] = Field(description="By cue, a few words: 'the left hand'.")
+    hints: dict[str, str] = Field(description="By cue, what to do: 'Imagine squeezing ...'.")
+
+
+class SchemeStatus(BaseModel):
+    """A control scheme, as it would be with the model in use."""
+
+    name: str
+    title: str
+    usable: bool
+    how: str = Field(description="How to steer by it. Empty if it is not usable.")
+    has_pointer: bool
+    any_imagery: bool = Field(description="It matters only that there is imagery, not which.")
+    directions: list[str] = Field(description="Where it can move.")
+
+
+class HoldStatus(BaseModel):
+    """One reason for which every command is STOP."""
+
+    reason: str = Field(description="user, person, task, after_task or switching.")
+    detail: str
+    resumable: bool = Field(description="Whether POST /api/resume lets go of it.")
 
 
 class ModelStatus(BaseModel):
@@ -253,7 +319,7 @@ class Status(BaseModel):
     settling: bool = Field(False, description="The decoder is still learning this head.")
     left_out: list[str] = Field([], description="The faulty electrodes that it does without.")
     decision: Decision | None = Field(description="The newest one.")
-    paused: bool = Field(description="By POST /api/pause.")
+    paused: bool = Field(description="Held until POST /api/resume.")
     sensitivity: float
     hop_s: float
     outputs: list[OutputStatus]
@@ -272,6 +338,15 @@ class Status(BaseModel):
     replay_ended: bool = False
     compiled: float | None = Field(None, description="From 0 to 1, while the first start compiles.")
     demo_classes: list[str] = Field([], description="What the demo's head can imagine.")
+    holds: list[HoldStatus] = []
+    devices: int = Field(0, description="The outputs, and the clients with `device=true`.")
+    wiring: WiringStatus = WiringStatus()
+    way: WayStatus | None = None
+    schemes: list[SchemeStatus] = []
+    scheme_offer: str | None = Field(
+        None, description="A recommended scheme that could be taken up now without a surprise."
+    )
+    replay: ReplayStatus | None = Field(None, description="During a replay, and after its end.")
 
 
 class CueMessage(BaseModel):
@@ -294,4 +369,6 @@ class SignalMessage(BaseModel):
     spectrum_db: list[float] = Field([], description="Over the good channels, at 1, 2, ... 60 Hz.")
 
 
-Message = Annotated[Decision | Status | CueMessage | SignalMessage, Field(discriminator="type")]
+Message = Annotated[
+    Decision | Status | CueMessage | SignalMessage | GameStatus, Field(discriminator="type")
+]
