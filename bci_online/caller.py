@@ -1,4 +1,4 @@
-"""Who is calling. Messages are written with flags, and a Python caller gets arguments instead."""
+"""Who will read a message: someone at the command line, a Python caller, or the page."""
 
 import re
 import shlex
@@ -52,6 +52,12 @@ def reader() -> Reader:
     return _reader.get() or Reader.COMMAND_LINE
 
 
+def by_reader(usual: str, *, python: str | None = None, page: str | None = None) -> str:
+    """The `usual` words, unless there are others for the present reader."""
+    words = {Reader.PYTHON: python, Reader.PAGE: page}.get(reader())
+    return usual if words is None else words
+
+
 @contextmanager
 def writing_for(someone: Reader) -> Iterator[None]:
     """Messages inside the block are for this reader. A new thread does not inherit that."""
@@ -69,22 +75,16 @@ def called_from_python() -> Iterator[None]:
         yield
 
 
-_uses_flags = ContextVar("uses_flags", default=False)
-
-
 @contextmanager
 def using_flags() -> Iterator[None]:
     """Inside the block, the caller is the command line."""
-    token = _uses_flags.set(True)
-    try:
+    with writing_for(Reader.COMMAND_LINE):
         yield
-    finally:
-        _uses_flags.reset(token)
 
 
 def uses_flags() -> bool:
     """Whether the caller is the command line."""
-    return _uses_flags.get()
+    return _reader.get() is Reader.COMMAND_LINE
 
 
 def command_line() -> str:

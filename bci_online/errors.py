@@ -1,5 +1,6 @@
 """The error that a user can act on, and the phrases that such errors share."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -37,6 +38,12 @@ def with_warnings(notes: Iterable[str]) -> Iterator[None]:
         lines = [f"Warning: {note}" for note in dict.fromkeys(notes) if note not in str(error)]
         error.args = ("\n".join([str(error), *lines[:4]]),)
         raise
+
+
+def cause_of(error: BaseException) -> str:
+    """What a library or the system says went wrong: one line, with no error number."""
+    text = re.sub(r"\[(Errno|WinError) -?\w+\] *", "", str(error)).strip()
+    return (text or type(error).__name__).splitlines()[0].rstrip(".")
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -1,40 +1,122 @@
 """What a user can set, and what each reader of a message calls it.
 
-A message names a setting through one of these, as in `f"{RATE} is 0."`. It then reads `--rate` at
+A message names a setting through one of these, as in `f"Check {RATE}."`. It then reads `--rate` at
 the command line, `rate_hz` in Python, and "the sampling rate" on the page.
 """
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
-from bci_online.caller import Reader, reader
+from bci_online.caller import Reader, by_reader, reader
+
+_renamed: ContextVar[tuple["Setting", str] | None] = ContextVar("renamed", default=None)
 
 
 @dataclass(frozen=True)
 class Setting:
-    """One setting, by its flag, its Python argument, and its words on the page."""
+    """One setting, by its flag, its Python argument, and its words and `place` on the page."""
 
     flag: str
     argument: str
     words: str
+    place: str = "when the service is started"
 
     def __str__(self) -> str:
-        names = {Reader.COMMAND_LINE: self.flag, Reader.PYTHON: f"`{self.argument}`"}
-        return names.get(reader(), self.words)
+        return by_reader(self.flag, python=f"`{self._argument}`", page=self.words)
+
+    @property
+    def capitalised(self) -> str:
+        """Its name at the start of a sentence."""
+        name = str(self)
+        return name[0].upper() + name[1:]
+
+    @property
+    def where(self) -> str:
+        """How it is given: "with --stream", or "in Set-up"."""
+        return by_reader(f"with {self}", page=self.place)
 
     def given(self, value: object) -> str:
         """The setting with a value: `--rate 250`, or `rate_hz=250`."""
         if reader() is Reader.PYTHON:
-            return f"`{self.argument}={value!r}`"
-        return f"{self} {value}"
+            shown = _typed(value) if isinstance(value, float) else repr(value)
+            return f"`{self._argument}={shown}`"
+        return f"{self} {_typed(value)}"
+
+    def advice(self, value: object = None) -> str:
+        """A clause that asks for it: "pass --rate 250", or "set the sampling rate to 250 in…"."""
+        if value is None:
+            return by_reader(f"pass {self}", page=f"set {self} {self.place}")
+        on_page = f"set {self} to {_typed(value)} {self.place}"
+        return by_reader(f"pass {self.given(value)}", page=on_page)
+
+    @contextmanager
+    def called(self, argument: str) -> Iterator[None]:
+        """For a function that has its own name for this setting. Python's messages then use it."""
+        token = _renamed.set((self, argument))
+        try:
+            yield
+        finally:
+            _renamed.reset(token)
+
+    @property
+    def _argument(self) -> str:
+        renamed = _renamed.get()
+        return renamed[1] if renamed and renamed[0] == self else self.argument
 
 
+def _typed(value: object) -> str:
+    """A value as it is typed at the command line."""
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={item}" for key, item in value.items())
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+_SET_UP = "in Set-up"
+_WIRING = "in Set-up, under “Channel names, unit and rate”"
+
+# The signal
+BOARD = Setting("--board", "board", "the board", _SET_UP)
+CHANNEL_NAMES = Setting("--channel-names", "channel_names", "the list of channel names", _WIRING)
+LOCAL = Setting("--local", "local", "discovery on this computer alone")
+MARKER_COLUMN = Setting("--marker-column", "marker_column", "the marker column")
+RATE = Setting("--rate", "rate_hz", "the sampling rate", _WIRING)
+SERIAL_PORT = Setting("--serial-port", "serial_port", "the serial port", _SET_UP)
+STREAM = Setting("--stream", "stream", "the stream", _SET_UP)
+UNIT = Setting("--unit", "unit", "the unit", _WIRING)
+
+# Training and evaluating
+CHANNELS = Setting("--channels", "channels", "the choice of electrodes", _SET_UP)
+CLASSIFIER = Setting("--classifier", "classifier", "the classifier")
+DIRECTIONS = Setting("--directions", "directions", "the choice of directions")
+FEATURES = Setting("--features", "features", "the list of features")
+JOBS = Setting("--jobs", "jobs", "the number of jobs")
+LABELS = Setting("--labels", "labels", "the list of labels")
+RECIPE = Setting("--recipe", "recipe", "the recipe")
+REPORT = Setting("--report", "report", "the report")
+SELECT = Setting("--select", "select", "the selector")
+TRIAL_LENGTH = Setting("--trial-seconds", "trial_s", "the length of a trial")
+WINDOW_LENGTH = Setting("--window-seconds", "window_s", "the length of a window")
+
+# Decoding
+BASELINE = Setting("--baseline", "baseline", "the baseline", "in Models")
+HOP = Setting("--hop", "hop_s", "the time between decisions")
+MODEL = Setting("--model", "model", "the model", "in Models")
+SCHEME = Setting("--scheme", "scheme", "the scheme", "in Drive")
+SENSITIVITY = Setting("--sensitivity", "sensitivity", "the sensitivity", "in Drive")
+
+# The service
 ALLOWED_ORIGINS = Setting("--allow-origin", "allowed_origins", "the service's allowed origins")
 DATA_DIR = Setting("--data-dir", "data_dir", "data folder")
-HOP = Setting("--hop", "hop_s", "the time between decisions")
 HOST = Setting("--host", "host", "the host")
-MODEL = Setting("--model", "model", "the model")
 OUTPUTS = Setting("--output", "outputs", "output")
-OVERWRITE = Setting("--force", "overwrite=True", "permission")
 PORT = Setting("--port", "port", "the port")
 PROFILE = Setting("--profile", "profile", "the profile")
 TOKEN = Setting("--token", "token", "the token")
+
+# Other commands
+OVERWRITE = Setting("--force", "overwrite=True", "permission")
+SECONDS = Setting("--seconds", "seconds", "the time to listen")
+SPEED = Setting("--speed", "speed", "the speed")
+URL = Setting("--url", "url", "the address")

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from bci_online import __version__
-from bci_online.caller import using_flags
+from bci_online.caller import Reader, writing_for
 from bci_online.cli import (
     decode,
     demo,
@@ -80,7 +80,7 @@ def main() -> None:
         if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
             signal.signal(number, signal.default_int_handler)
     try:
-        with using_flags():
+        with writing_for(Reader.COMMAND_LINE):
             app(prog_name="bci-online")
     except UserError as error:
         print(f"Error: {error}", file=sys.stderr)

@@ -4,7 +4,6 @@ from typing import Annotated
 from typer import Option
 
 from bci_online.cli import options as o
-from bci_online.cli.head_start import compile_ahead
 
 
 def train(
@@ -29,8 +28,6 @@ def train(
     window_seconds: o.WindowSeconds = None,
 ) -> None:
     """Fit and save a model, and print its held-out score."""
-    compile_ahead()
-
     from bci_online.api import training
     from bci_online.decoding.model_file import save_model
     from bci_online.evaluation.recommend import recommendation
