@@ -4,12 +4,14 @@ A message names a setting through one of these, as in `f"Check {RATE}."`. It the
 the command line, `rate_hz` in Python, and "the sampling rate" on the page.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from bci_online.caller import Reader, by_reader, reader
+from bci_online.caller import Reader, by_reader, reader, writing_for
+
+Names = str | Sequence[str]  # as text, they are comma-separated
 
 _renamed: ContextVar[tuple["Setting", str] | None] = ContextVar("renamed", default=None)
 
@@ -66,6 +68,34 @@ class Setting:
         return renamed[1] if renamed and renamed[0] == self else self.argument
 
 
+class Note(str):
+    """A warning that names a setting. It may be kept, as in a recording, for another reader."""
+
+    setting: Setting
+    wordings: dict[Reader, str]
+
+    @classmethod
+    def about(cls, setting: Setting, words: Callable[[], str]) -> "Note":
+        """It reads as `words` gives it for the present reader."""
+        note = cls(words())
+        note.setting, note.wordings = setting, {}
+        for someone in Reader:
+            with writing_for(someone):
+                note.wordings[someone] = words()
+        return note
+
+
+def reworded(note: str) -> str:
+    """A note that was made earlier, for the present reader."""
+    return note.wordings[reader()] if isinstance(note, Note) else note
+
+
+def names_in(given: Names) -> tuple[str, ...]:
+    """A list that may have been typed as text, without blanks."""
+    names = given.split(",") if isinstance(given, str) else given
+    return tuple(name.strip() for name in names if name.strip())
+
+
 def _typed(value: object) -> str:
     """A value as it is typed at the command line."""
     if isinstance(value, Mapping):
@@ -96,6 +126,7 @@ LABELS = Setting("--labels", "labels", "the list of labels")
 RECIPE = Setting("--recipe", "recipe", "the recipe")
 REPORT = Setting("--report", "report", "the report")
 SELECT = Setting("--select", "select", "the selector")
+TASK_ROUNDS = Setting("--task-rounds", "task_rounds", "the number of rounds")
 TRIAL_LENGTH = Setting("--trial-seconds", "trial_s", "the length of a trial")
 WINDOW_LENGTH = Setting("--window-seconds", "window_s", "the length of a window")
 

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from bci_online import settings
+from bci_online.caller import by_reader
 from bci_online.errors import UserError
 from bci_online.progress import is_watched, watched_by
 
@@ -84,12 +86,5 @@ def check_writable(path: Path, force: bool) -> None:
     if not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
         raise UserError(f"Cannot write {path}: permission denied. Choose another place.")
     if path.exists() and not force:
-        raise UserError(f"{path} exists. Choose another name, or pass --force to replace it.")
-
-
-def write_text(path: Path, text: str) -> None:
-    """Write a result as UTF-8."""
-    try:
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+        advice = by_reader(f", or pass {settings.OVERWRITE} to replace it", page="")
+        raise UserError(f"{path} exists. Choose another name{advice}.", setting=settings.OVERWRITE)

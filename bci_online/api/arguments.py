@@ -1,20 +1,22 @@
 """From a caller's plain lists, dicts and names to what the lower layers take."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any, TypedDict, TypeVar
 
+from bci_online import settings
 from bci_online.decoding.pipelines import pipeline_recipe
 from bci_online.decoding.recipes import Recipe, make_recipe
 from bci_online.errors import UserError, listing
 from bci_online.limits import MAX_WINDOW_SAMPLES
 from bci_online.names import RATE_HZ
+from bci_online.settings import Names, Setting
 from bci_online.sources.source import Overrides
 from bci_online.training.datasets import Cues
+from bci_online.training.labels import EXAMPLE
 
-Names = str | Sequence[str]  # as text, they are comma-separated
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 SHORTEST_WINDOW_S = 0.5
@@ -69,28 +71,35 @@ def takes_options(function: Function) -> Function:
     return function
 
 
-def joined(names: Names | None, argument: str) -> str | None:
-    """A list of names, comma-separated."""
+def checked_names(names: Any, setting: Setting) -> Names | None:
+    """Text as it is, and any other collection of names as a list."""
     if names is None or isinstance(names, str):
         return names
     items = list(names) if isinstance(names, Iterable) else [names]
     if not items or not all(isinstance(name, str) and "," not in name for name in items):
-        raise UserError(f"`{argument}` is {names!r:.80}. Give a list of names without commas.")
-    return ",".join(items)
+        raise _wrong_type(names, setting, "a list of names without commas")
+    return items
 
 
-def number(value: Any, argument: str) -> float | None:
-    """A number of any kind as a float."""
+def number(value: Any, setting: Setting | str) -> float | None:
+    """A number of any kind as a float. An argument that is no `Setting` goes by its name."""
     if value is not None and not isinstance(value, Real):
-        raise UserError(f"`{argument}` is {value!r:.80}. Give a number.")
+        raise _wrong_type(value, setting, "a number")
     return None if value is None else float(value)
 
 
-def text(value: Any, argument: str) -> str | None:
+def text(value: Any, setting: Setting | str) -> str | None:
     """A name, which may be given as a whole number too."""
     if value is not None and not isinstance(value, str | int):
-        raise UserError(f"`{argument}` is {value!r:.80}. Give a name, as text.")
+        raise _wrong_type(value, setting, "a name, as text")
     return None if value is None else str(value)
+
+
+def _wrong_type(value: Any, setting: Setting | str, wanted: str) -> UserError:
+    problem = f"is {value!r:.80}. Give {wanted}."
+    if isinstance(setting, str):
+        return UserError(f"`{setting}` {problem}")
+    return UserError(f"{setting.capitalised} {problem}", setting=setting)
 
 
 def check_options(options: Options) -> None:
@@ -103,13 +112,14 @@ def check_options(options: Options) -> None:
 
 
 def checked_labels(labels: Any) -> str | Mapping[Any, str] | None:
-    """A dict, or what `--labels` takes."""
+    """A dict, or labels as they are typed."""
     if isinstance(labels, os.PathLike):
         return os.fspath(labels)
     if not (labels is None or isinstance(labels, str) or (isinstance(labels, Mapping) and labels)):
         raise UserError(
-            f"--labels is {labels!r:.80}. Give a dict from marker to class, as in "
-            "--labels T1=L,T2=R,T0=rest."
+            f"{settings.LABELS.capitalised} is {labels!r:.80}. Give a dict from marker to class, "
+            f"as in {settings.LABELS.given(EXAMPLE)}.",
+            setting=settings.LABELS,
         )
     return labels
 
@@ -118,43 +128,48 @@ def cues_of(labels: Any, options: Options) -> Cues:
     """How to find the trials."""
     return Cues(
         labels=checked_labels(labels),
-        channels=joined(options.get("channels"), "channels"),
-        directions=joined(options.get("directions"), "directions"),
-        trial_s=number(options.get("trial_s"), "trial_s"),
+        channels=checked_names(options.get("channels"), settings.CHANNELS),
+        directions=checked_names(options.get("directions"), settings.DIRECTIONS),
+        trial_s=number(options.get("trial_s"), settings.TRIAL_LENGTH),
     )
 
 
 def overrides_of(options: Options) -> Overrides:
     """What the caller says about the recordings."""
+    names = checked_names(options.get("channel_names"), settings.CHANNEL_NAMES)
     return Overrides(
-        channel_names=joined(options.get("channel_names"), "channel_names"),
-        rate_hz=number(options.get("rate_hz"), "rate_hz"),
-        unit=text(options.get("unit"), "unit"),
-        marker_column=text(options.get("marker_column"), "marker_column"),
+        channel_names=names if names is None or isinstance(names, str) else ",".join(names),
+        rate_hz=number(options.get("rate_hz"), settings.RATE),
+        unit=text(options.get("unit"), settings.UNIT),
+        marker_column=text(options.get("marker_column"), settings.MARKER_COLUMN),
     )
 
 
 def recipe_of(given: Any, options: Options) -> Recipe:
     """From a recipe's name, a `Recipe` or a scikit-learn estimator."""
     parts = (
-        joined(options.get("features"), "features"),
-        text(options.get("select"), "select"),
-        text(options.get("classifier"), "classifier"),
+        checked_names(options.get("features"), settings.FEATURES),
+        text(options.get("select"), settings.SELECT),
+        text(options.get("classifier"), settings.CLASSIFIER),
     )
     if given is None or isinstance(given, str):
         recipe = make_recipe("spatial" if given is None else given, *parts)
     elif any(parts):
         raise UserError(
-            "--features, --select and --classifier replace parts of a named recipe. Leave them "
-            "out, or give --recipe a name."
+            f"{settings.FEATURES.capitalised}, {settings.SELECT} and {settings.CLASSIFIER} replace "
+            f"parts of a named recipe. Leave them out, or give {settings.RECIPE} a name.",
+            setting=settings.RECIPE,
         )
     else:
         recipe = given if isinstance(given, Recipe) else pipeline_recipe(given)
-    window_s, longest_s = number(options.get("window_s"), "window_s"), MAX_WINDOW_SAMPLES / RATE_HZ
+    window_s = number(options.get("window_s"), settings.WINDOW_LENGTH)
+    longest_s = MAX_WINDOW_SAMPLES / RATE_HZ
     if window_s is None:
         return recipe
     if not SHORTEST_WINDOW_S <= window_s <= longest_s:
         raise UserError(
-            f"--window-seconds is {window_s:g}. Give {SHORTEST_WINDOW_S} to {longest_s:g}."
+            f"{settings.WINDOW_LENGTH.capitalised} is {window_s:g}. Give {SHORTEST_WINDOW_S} to "
+            f"{longest_s:g}.",
+            setting=settings.WINDOW_LENGTH,
         )
     return replace(recipe, window_s=window_s)

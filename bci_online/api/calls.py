@@ -5,13 +5,13 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bci_online.caller import command_line, uses_flags
+from bci_online.caller import Reader, command_line, reader
 from bci_online.recordings import Recording
 
 
 def call_text(function: Callable[..., Any], arguments: Mapping[str, Any]) -> str:
     """The command line, or the Python call without the arguments that have their default."""
-    if uses_flags():
+    if reader() is Reader.COMMAND_LINE:
         return command_line()
     given: dict[str, Any] = {}
     for name, parameter in inspect.signature(function).parameters.items():

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from bci_online import settings
 from bci_online.api.arguments import (
     Options,
     check_options,
@@ -17,7 +18,7 @@ from bci_online.api.arguments import (
 from bci_online.api.calls import call_text
 from bci_online.api.files import PathLike, check_baseline, open_model
 from bci_online.api.inputs import only_subject, subjects_in
-from bci_online.caller import uses_flags, worded, worded_errors
+from bci_online.caller import by_reader, called_from_python
 from bci_online.decoding.model import Model, check_sensitivity
 from bci_online.decoding.recipes import RECIPES, Recipe
 from bci_online.errors import UserError
@@ -33,7 +34,7 @@ MOST_TASK_ROUNDS = 1000
 
 
 @takes_options
-@worded_errors()
+@called_from_python()
 def evaluate(
     recordings: Any,
     labels: Labels = None,
@@ -89,7 +90,7 @@ def evaluate(
 
 
 @takes_options
-@worded_errors()
+@called_from_python()
 def compare(
     recordings: Any,
     labels: Labels = None,
@@ -140,7 +141,10 @@ def compare(
     command = call_text(compare, locals())
     plan = _plan(sensitivity, task_rounds, report, overwrite, options)
     if not isinstance(jobs, int) or not jobs:
-        raise UserError(f"--jobs is {jobs!r}. Give 1 or more, or -1 for all cores.")
+        raise UserError(
+            f"{settings.JOBS.capitalised} is {jobs!r}. Give 1 or more, or -1 for all cores.",
+            setting=settings.JOBS,
+        )
     saved = _saved_model(model, baseline, recipes is not None, options)
     methods: Sequence[Recipe | Model] = [saved] if saved else _recipes(recipes, options)
     subjects = subjects_in(recordings, cues_of(labels, options), options, saved)
@@ -157,8 +161,11 @@ def _plan(
 ) -> Plan:
     check_options(options)
     check_sensitivity(sensitivity)
-    if number(task_rounds, "task_rounds") not in range(MOST_TASK_ROUNDS + 1):
-        raise UserError(f"`task_rounds` is {task_rounds}. Give 0 to {MOST_TASK_ROUNDS}.")
+    if number(task_rounds, settings.TASK_ROUNDS) not in range(MOST_TASK_ROUNDS + 1):
+        raise UserError(
+            f"{settings.TASK_ROUNDS.capitalised} is {task_rounds}. Give 0 to {MOST_TASK_ROUNDS}.",
+            setting=settings.TASK_ROUNDS,
+        )
     if report is not None:
         check_writable(Path(report), overwrite)
     return Plan(
@@ -166,7 +173,6 @@ def _plan(
         sensitivity=float(sensitivity),
         with_report=report is not None,
         task_rounds=int(task_rounds),
-        uses_flags=uses_flags(),
     )
 
 
@@ -181,8 +187,11 @@ def _saved_model(
     its_own += [] if saved.wirings else ["channels"]
     if has_recipe or any(options.get(name) is not None for name in its_own):
         raise UserError(
-            f"The model {saved.name!r} has its own recipe and channels. Leave out --model, or else "
-            "--recipe, --classifier, --features, --select, --window-seconds and --channels."
+            f"The model {saved.name!r} has its own recipe and channels. Leave out "
+            f"{settings.MODEL}, or else {settings.RECIPE}, {settings.CLASSIFIER}, "
+            f"{settings.FEATURES}, {settings.SELECT}, {settings.WINDOW_LENGTH} and "
+            f"{settings.CHANNELS}.",
+            setting=settings.MODEL,
         )
     return saved
 
@@ -190,7 +199,7 @@ def _saved_model(
 def _recipes(given: Any, options: Options) -> list[Recipe]:
     """Each with a name of its own, since results are grouped by name."""
     if isinstance(given, str):
-        given = RECIPES.keys() if given == "all" else dict.fromkeys(given.split(",")).keys()
+        given = list(RECIPES if given == "all" else dict.fromkeys(settings.names_in(given)))
     if given is None or hasattr(given, "fit") or not isinstance(given, Iterable):
         given = [given]
     if isinstance(given, Mapping):
@@ -198,7 +207,11 @@ def _recipes(given: Any, options: Options) -> list[Recipe]:
     else:
         recipes = [recipe_of(one, options) for one in given]
     if not recipes:
-        raise UserError(f"`recipes` is empty. Give pipelines, or some of: {', '.join(RECIPES)}.")
+        problem = by_reader(
+            f"{settings.RECIPE.capitalised} is empty. Give",
+            python="`recipes` is empty. Give pipelines, or",
+        )
+        raise UserError(f"{problem} some of: {', '.join(RECIPES)}.", setting=settings.RECIPE)
     names = [recipe.name for recipe in recipes]
     return [
         replace(recipe, name=f"{recipe.name} ({k})") if names.count(recipe.name) > 1 else recipe
@@ -209,7 +222,7 @@ def _recipes(given: Any, options: Options) -> list[Recipe]:
 def _finished(
     results: list[Result], failures: list[str], report: PathLike | None, command: str
 ) -> Comparison:
-    comparison = Comparison(results, [worded(failure) for failure in failures])
+    comparison = Comparison(results, failures)
     warn(note for result in results for note in result.score.warnings)
     warn(f"Left out: {failure}" for failure in comparison.left_out)
     if report is not None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from platformdirs import user_data_path
 
+from bci_online import settings
 from bci_online.decoding.baseline import describe_gains, recentre
 from bci_online.decoding.model import Model
 from bci_online.decoding.model_file import bundled_models, load_model
@@ -68,10 +69,11 @@ def read_any(
         return from_mne(item, overrides, f"{type(item).__name__} {number}")
     if overrides != Overrides() or stream:
         raise UserError(
-            f"The Recording {item.name!r} has been read already, so --channel-names, --rate, "
-            "--unit, --marker-column and --stream cannot change it. Give its path instead."
+            f"The Recording {item.name!r} has been read already, so {settings.CHANNEL_NAMES}, "
+            f"{settings.RATE}, {settings.UNIT}, {settings.MARKER_COLUMN} and {settings.STREAM} "
+            "cannot change it. Give its path instead."
         )
-    return [item]
+    return [replace(item, notes=[*map(settings.reworded, item.notes)])]
 
 
 def open_model(
@@ -89,8 +91,10 @@ def open_model(
         model = load_model(str(name) if is_bundled else locate(name, data_dir), try_out=try_out)
     else:
         raise UserError(
-            f"--model is {name!r:.80}. Give what `train` returned, a model's file, or a bundled "
-            "model's name. A pipeline goes to `train` as its --recipe first."
+            f"{settings.MODEL.capitalised} is {name!r:.80}. Give what `train` returned, a model's "
+            "file, or a bundled model's name. A pipeline goes to `train` as its "
+            f"{settings.RECIPE} first.",
+            setting=settings.MODEL,
         )
     if baseline is not None:
         check_recording(baseline, "baseline")
@@ -108,4 +112,8 @@ def open_model(
 def check_baseline(model: object, baseline: object) -> None:
     """Refuse a baseline without a model."""
     if baseline is not None and model is None:
-        raise UserError(f"--baseline is {str(baseline)!r}, which re-centres a model. Pass --model.")
+        raise UserError(
+            f"{settings.BASELINE.capitalised} is {str(baseline)!r}, which re-centres a model. "
+            f"Pass {settings.MODEL}.",
+            setting=settings.MODEL,
+        )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bci_online import settings
 from bci_online.api.arguments import Options, overrides_of, text
 from bci_online.api.files import check_recording, is_mne, is_path, locate, read_any
 from bci_online.api.subjects import find_subjects
@@ -24,7 +25,7 @@ def subjects_in(
     recordings: Any, cues: Cues, options: Options, model: Model | None = None
 ) -> dict[str, Loader]:
     """By name, what reads each subject's recordings. Loose ones are a subject without a name."""
-    overrides, stream = overrides_of(options), text(options.get("stream"), "stream")
+    overrides, stream = overrides_of(options), text(options.get("stream"), settings.STREAM)
 
     def load(items: Sequence[Any]) -> Dataset:
         read: list[Recording] = []

@@ -10,7 +10,7 @@ from bci_online.training.labels import Labels, is_physionet
 
 
 def recordings_in(folder: Path, labels: Labels) -> list[Path]:
-    """With `--labels physionet`, only the runs of imagery. Side files of events are left out."""
+    """With PhysioNet's labels, only the runs of imagery. Side files of events are left out."""
     paths = [p for p in sorted(folder.rglob("*")) if p.name.lower().endswith(SUFFIXES)]
     paths = [p for p in paths if p.is_file() and not p.name.startswith(".")]
     if is_physionet(labels):

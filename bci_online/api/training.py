@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from bci_online.api.arguments import Options, check_options, cues_of, recipe_of, takes_options
 from bci_online.api.inputs import only_subject, subjects_in
-from bci_online.caller import worded, worded_errors
+from bci_online.caller import called_from_python
 from bci_online.decoding.model import Model
 from bci_online.evaluation.trainer import Trainer
 from bci_online.terminal import progress_bars, warn
@@ -13,7 +13,7 @@ from bci_online.training.labels import Labels
 
 
 @takes_options
-@worded_errors()
+@called_from_python()
 def train(
     recordings: Any, labels: Labels = None, *, recipe: Any = None, **options: Unpack[Options]
 ) -> Model:
@@ -41,6 +41,5 @@ def train(
     with progress_bars():
         trainer = Trainer(load(), steps, channels_chosen=cues.channels is not None)
         model = trainer.train(trainer.evaluate())
-    texts = {name: [*map(worded, model.score[name])] for name in ("warnings", "verdict")}
-    warn(texts["warnings"])
-    return replace(model, name=steps.name, score=model.score | texts)
+    warn(model.score["warnings"])
+    return replace(model, name=steps.name)

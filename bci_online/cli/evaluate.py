@@ -5,6 +5,7 @@ from typer import Argument, Option
 
 from bci_online.cli import options as o
 from bci_online.names import SENSITIVITY
+from bci_online.settings import names_in
 
 
 def evaluate(
@@ -52,7 +53,7 @@ def evaluate(
     comparison = compare(
         files,
         labels,
-        recipes=",".join(recipe) if recipe else None,
+        recipes=_recipes(recipe) if recipe else None,
         model=model,
         baseline=baseline,
         sensitivity=sensitivity,
@@ -75,3 +76,8 @@ def evaluate(
         stream=stream,
     )
     show(comparison.results, comparison.left_out, as_json, None, out)
+
+
+def _recipes(given: list[str]) -> list[str] | str:
+    names = list(dict.fromkeys(name for text in given for name in names_in(text)))
+    return "all" if names == ["all"] else names

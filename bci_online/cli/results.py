@@ -7,7 +7,7 @@ from bci_online.caller import command_line
 from bci_online.errors import UserError
 from bci_online.evaluation.comparison import Comparison, write_report
 from bci_online.evaluation.result import Result
-from bci_online.terminal import write_text
+from bci_online.whole_files import write_whole
 
 
 def show(
@@ -19,6 +19,6 @@ def show(
     comparison = Comparison(results, failures)
     print(json.dumps(comparison.as_dict()) if as_json else comparison)
     if out:
-        write_text(out, json.dumps(comparison.as_dict(), indent=2))
+        write_whole(out, json.dumps(comparison.as_dict(), indent=2))
     if report:
         write_report(comparison, report, command_line())

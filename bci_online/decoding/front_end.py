@@ -11,6 +11,7 @@ from bci_online.dsp.mains import HumFilter
 from bci_online.dsp.resample import Resampler
 from bci_online.errors import UserError
 from bci_online.limits import MIN_RATE_HZ
+from bci_online.settings import RATE
 from bci_online.sources.montage import match_channels
 from bci_online.sources.source import Source
 from bci_online.steps import Array
@@ -38,7 +39,8 @@ class FrontEnd:
         if rate_hz < MIN_RATE_HZ:
             raise UserError(
                 f"{source.title} has {rate_hz:g} samples a second, and decoding needs "
-                f"{MIN_RATE_HZ} or more. Use the raw EEG, or pass --rate if that is wrong."
+                f"{MIN_RATE_HZ} or more. Use the raw EEG, or {RATE.advice()} if that is wrong.",
+                setting=RATE,
             )
         self._columns = np.array([source.columns[place] for place in places])
         self._scales = np.array([source.scales[place] for place in places], float)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
+from bci_online.caller import by_reader
 from bci_online.control import schemes_for
 from bci_online.decoding.conditioning import Head
 from bci_online.decoding.front_end import FrontEnd
@@ -19,6 +20,7 @@ from bci_online.errors import UserError, listing
 from bci_online.features import SitePowerFeatures, Whitener
 from bci_online.features.centred import SpectralFeatures
 from bci_online.names import DIRECTIONS, REST
+from bci_online.settings import CHANNEL_NAMES
 from bci_online.sources.montage import PRESETS, nearest_motor_cortex, spelling_key
 from bci_online.sources.source import Source
 from bci_online.steps import Array, Step
@@ -185,11 +187,12 @@ class Model:
         channels = [name for name in self.channels if spelling_key(name) in keys]
         needed = self._needed
         if not set(needed) <= set(channels):
+            where = by_reader(f"on the page or with {CHANNEL_NAMES}", page=CHANNEL_NAMES.place)
             raise UserError(
                 f"{title} has {listing(labels)}, but {self.name!r} needs {' and '.join(needed)}. "
-                "If the headset has those electrodes, name its channels on the page or with "
-                f"--channel-names, in order or as a preset ({', '.join(PRESETS)}). Otherwise "
-                "calibrate a model for it."
+                f"If the headset has those electrodes, name its channels {where}, in order or as "
+                f"a preset ({', '.join(PRESETS)}). Otherwise calibrate a model for it.",
+                setting=CHANNEL_NAMES,
             )
         most = max(len(wiring.channels) for wiring in self.wirings)
         return self.narrowed(nearest_motor_cortex(channels, most))

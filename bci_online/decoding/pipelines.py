@@ -12,6 +12,7 @@ from sklearn.pipeline import Pipeline
 from bci_online.decoding.recipes import Recipe
 from bci_online.dsp.filters import detrend
 from bci_online.errors import UserError
+from bci_online.settings import RECIPE
 from bci_online.steps import Array, Step
 
 
@@ -70,8 +71,9 @@ def pipeline_recipe(estimator: Any) -> PipelineRecipe:
     """The recipe of an estimator on `(windows, channels, samples)`, named after its steps."""
     if isinstance(estimator, type) or not hasattr(estimator, "fit"):
         raise UserError(
-            f"--recipe is {estimator!r:.80}. Give a recipe's name, or an instance of a "
-            "scikit-learn estimator, such as make_pipeline(Covariances(), MDM())."
+            f"{RECIPE.capitalised} is {estimator!r:.80}. Give a recipe's name, or an instance of a "
+            "scikit-learn estimator, such as make_pipeline(Covariances(), MDM()).",
+            setting=RECIPE,
         )
     steps = (
         [step for _, step in estimator.steps] if isinstance(estimator, Pipeline) else [estimator]
@@ -79,9 +81,10 @@ def pipeline_recipe(estimator: Any) -> PipelineRecipe:
     *features, classifier = [type(s).__name__ for s in steps if s not in (None, "passthrough")]
     if not hasattr(estimator, "predict_proba"):
         raise UserError(
-            f"--recipe ends in {classifier}, which has no predict_proba, and the gate needs "
-            "probabilities. End it in a classifier that has, or wrap this one in "
-            "CalibratedClassifierCV."
+            f"{RECIPE.capitalised} ends in {classifier}, which has no predict_proba, and the gate "
+            "needs probabilities. End it in a classifier that has, or wrap this one in "
+            "CalibratedClassifierCV.",
+            setting=RECIPE,
         )
     name = " + ".join([*features, classifier])
     return PipelineRecipe(name, tuple(features), classifier=classifier, estimator=estimator)

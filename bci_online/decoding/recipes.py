@@ -6,7 +6,7 @@ from typing import ClassVar, TypedDict
 
 from sklearn.base import clone
 
-from bci_online import classifiers, features, selection
+from bci_online import classifiers, features, selection, settings
 from bci_online.errors import UserError, look_up
 from bci_online.features.base import FeatureSet, Standardiser
 from bci_online.names import RATE_HZ
@@ -151,15 +151,18 @@ RECIPES = {
 
 def make_recipe(
     name: str = "spatial",
-    features: str | None = None,
+    features: settings.Names | None = None,
     select: str | None = None,
     classifier: str | None = None,
 ) -> Recipe:
-    """A named recipe, with any of its parts overridden. `features` is comma-separated."""
+    """A named recipe, with any of its parts overridden."""
     recipe = look_up(RECIPES, name, "recipe")
-    names = tuple(part.strip().lower() for part in (features or "").split(",") if part.strip())
+    names = tuple(part.lower() for part in settings.names_in(features or ()))
     if features is not None and not names:
-        raise UserError(f"--features is {features!r}. Choose from: {', '.join(FEATURES)}.")
+        raise UserError(
+            f"{settings.FEATURES.capitalised} is {features!r}. Choose from: {', '.join(FEATURES)}.",
+            setting=settings.FEATURES,
+        )
     recipe = replace(
         recipe,
         name=f"{recipe.name} with {'+'.join(names)}" if names else recipe.name,

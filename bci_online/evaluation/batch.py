@@ -2,21 +2,22 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import joblib
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bci_online.caller import with_arguments
+from bci_online.caller import Reader, reader, writing_for
 from bci_online.decoding.model import Model
 from bci_online.decoding.recipes import Recipe
-from bci_online.errors import UserError, import_extra
+from bci_online.errors import UserError, cause_of, import_extra
 from bci_online.evaluation.four_targets import task_scores
 from bci_online.evaluation.result import Result
 from bci_online.evaluation.trainer import Trainer, evaluate_model
 from bci_online.names import SENSITIVITY
 from bci_online.progress import report
+from bci_online.settings import CHANNELS
 from bci_online.training.runs import Dataset
 
 
@@ -29,7 +30,7 @@ class Plan:
     with_report: bool = False
     comparing: bool = False  # several recipes, so each message and table must name its own
     task_rounds: int = 0  # of the four-target task, for each scheme
-    uses_flags: bool = True  # in its messages; a worker cannot tell who is calling
+    reader: Reader = field(default_factory=reader)  # a worker cannot tell who is calling
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,12 @@ def evaluate_all(
 
     def jobs() -> Iterator[Job]:
         for subject, load in subjects.items():
-            try:
-                dataset = load()
-            except Exception as error:
-                failures.append(_failure(subject, error))
-                continue
+            with writing_for(plan.reader):  # joblib asks for jobs from a thread of its own
+                try:
+                    dataset = load()
+                except Exception as error:
+                    failures.append(_failure(subject, error))
+                    continue
             yield from (Job(subject, dataset, method, plan) for method in methods)
 
     count = len(subjects) * len(methods)
@@ -84,10 +86,11 @@ def evaluate_all(
 
 def run_job(job: Job) -> Result | str:
     """The result, or why there is none."""
-    try:
-        return result_of(job)
-    except Exception as error:
-        return _failure(job.heading if job.subject or job.plan.comparing else "", error)
+    with writing_for(job.plan.reader):
+        try:
+            return result_of(job)
+        except Exception as error:
+            return _failure(job.heading if job.subject or job.plan.comparing else "", error)
 
 
 def result_of(job: Job) -> Result:
@@ -102,9 +105,6 @@ def result_of(job: Job) -> Result:
         score, window_ms = evaluation.score(), _window_ms(evaluation.runs[0].model)
         if plan.task_rounds and evaluation.held_out:
             score = replace(score, task=task_scores(evaluation, plan.task_rounds))
-    if not plan.uses_flags:
-        warnings = [with_arguments(note) for note in score.warnings]
-        score = replace(score, warnings=warnings, verdict=[*map(with_arguments, score.verdict)])
     if plan.with_report:
         from bci_online.evaluation.report import section  # matplotlib is slow to import
 
@@ -116,9 +116,9 @@ def _failure(heading: str, error: Exception) -> str:
     message = str(error)
     if not isinstance(error, UserError):
         message = (
-            f"The computation failed ({type(error).__name__}: {message[:200]}). Look for dead or "
-            "identical channels, and leave them out with --channels. If there are none, please "
-            "report it."
+            f"The computation failed ({type(error).__name__}: {cause_of(error)[:200]}). Look for "
+            f"dead or identical channels, and leave them out {CHANNELS.where}. If there are none, "
+            "please report it."
         )
     return f"{heading}: {message}" if heading else message
 

@@ -11,7 +11,8 @@ from bci_online.evaluation.four_targets import CAVEAT
 from bci_online.evaluation.ranking import RecipeScore, rank_recipes
 from bci_online.evaluation.recommend import recommendation
 from bci_online.evaluation.result import Result
-from bci_online.terminal import as_text, write_text
+from bci_online.terminal import as_text
+from bci_online.whole_files import write_whole
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,4 +93,4 @@ def write_report(comparison: Comparison, path: Path, command: str) -> None:
     if comparison.left_out:
         overview.append([["Left out"], *([why] for why in comparison.left_out)])
     sections = [*map(table, overview), *(result.html for result in comparison.results)]
-    write_text(path, page("bci-online evaluation", sections, command))
+    write_whole(path, page("bci-online evaluation", sections, command))

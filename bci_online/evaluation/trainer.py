@@ -11,6 +11,7 @@ from bci_online.evaluation.scoring import Evaluation
 from bci_online.names import REST, SENSITIVITY
 from bci_online.progress import track
 from bci_online.recordings import physionet
+from bci_online.settings import DIRECTIONS, LABELS, TRIAL_LENGTH
 from bci_online.training.fitter import Fitter
 from bci_online.training.folds import trial_counts
 from bci_online.training.runs import Dataset, Run
@@ -61,8 +62,8 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
     elif len(directions) < 2 and (found or not directions):
         raise UserError(
             f"Nothing can be scored: that takes two of the model's directions "
-            f"({', '.join(model.directions)}), or one of them and rest. Check --directions and "
-            "--labels."
+            f"({', '.join(model.directions)}), or one of them and rest. Check {DIRECTIONS} and "
+            f"{LABELS}."
         )
     evaluation = Evaluation(directions, sensitivity, list(dataset.notes), one_model=True)
     _note_what_it_has_seen(evaluation, model, dataset.runs)
@@ -79,7 +80,7 @@ def evaluate_model(model: Model, dataset: Dataset, sensitivity: float = SENSITIV
         raise UserError(
             f"The files hold no trial of {', '.join(directions)} that lasts "
             f"{model.recipe['window_s']:g} s; they hold {listing(dataset.directions)}. "
-            "Check --labels and --trial-seconds."
+            f"Check {LABELS} and {TRIAL_LENGTH}."
         )
     evaluation.notes += choice_of_electrodes(evaluation.runs[0].model) + rest_warnings(model)
     return evaluation

@@ -8,6 +8,7 @@ from scipy.signal import butter, sosfiltfilt
 
 from bci_online.errors import UserError
 from bci_online.names import RATE_HZ, REST
+from bci_online.settings import LABELS
 from bci_online.steps import Array
 from bci_online.training.runs import SKIP, Run
 
@@ -34,7 +35,10 @@ class TrialHead:
                 if signal[:, part].shape[1] >= SHORTEST and not lost[:, part].all(axis=0).any():
                     self.trials.setdefault(trial.label, []).append(signal[:, part])
         if REST not in self.trials:
-            raise UserError("No trial of rest lasts 1.5 s or more. Name its marker in --labels.")
+            raise UserError(
+                f"No trial of rest lasts 1.5 s or more. Name its marker in {LABELS}.",
+                setting=LABELS,
+            )
         self._random = np.random.default_rng(seed)
         self._ahead = self._draw()
 

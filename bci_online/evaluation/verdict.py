@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
+from bci_online.caller import by_reader
 from bci_online.errors import enumerated
 from bci_online.evaluation.score import LiveScore, Score
 from bci_online.names import REST, WORDS
+from bci_online.settings import DIRECTIONS
 
 USABLE = 0.7  # the accuracy that is commonly asked of a BCI for control
 FEW_TRIALS = 30
@@ -67,7 +69,7 @@ def _control(score: Score) -> list[str]:
     lines += [
         f"{_spoken(subset.directions).capitalize()} can be told apart: "
         f"{percent(subset.accuracy)} among those alone. They were picked afterwards, so "
-        f"expect a little less (train with --directions {','.join(subset.directions)})."
+        f"expect a little less (train with {_only(subset.directions)})."
         for subset in usable
     ]
     for best in [] if usable else score.subsets[:1]:
@@ -77,6 +79,10 @@ def _control(score: Score) -> list[str]:
             f"{percent(max(best.chance_limit, USABLE))}."
         )
     return lines
+
+
+def _only(directions: list[str]) -> str:
+    return by_reader(DIRECTIONS.given(",".join(directions)), page="only those")
 
 
 def _live(live: LiveScore, directions: int) -> list[str]:

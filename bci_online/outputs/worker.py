@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from bci_online.errors import cause_of
 from bci_online.outputs.device import Device
 
 log = logging.getLogger(__name__)
@@ -77,8 +78,9 @@ class Output:
             if was_open or self._problem == "Opening.":
                 self._problem = None
         except Exception as error:  # each library has its own, and none may end this thread
-            cause = (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".")
-            problem = f"{cause}. Check the device; it is tried again twice a second."
+            cause = cause_of(error)
+            sentence = cause[:1].upper() + cause[1:]
+            problem = f"{sentence}. Check the device; it is tried again twice a second."
             if problem != self._problem:
                 log.warning(f"Output {self.device.address.shown}: {problem}")
             self._problem = problem

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_online.errors import UserError, import_extra
+from bci_online.errors import UserError, cause_of, import_extra
 from bci_online.recordings.edf_header import EdfHeader, gdf_units
 from bci_online.recordings.mne_objects import (
     ANNOTATIONS,
@@ -43,8 +43,8 @@ def read(path: Path, overrides: Overrides) -> Recording:
             recording, is_whole = _read(path, overrides)
         except FileNotFoundError as error:
             raise UserError(
-                f"{path} needs another file, which is missing ({str(error)[:200]}). Put it beside "
-                "this one, under the name that it was saved with."
+                f"{path} needs another file, which is missing ({cause_of(error)[:200]}). Put it "
+                "beside this one, under the name that it was saved with."
             ) from error
     title, said = recording.source.title, [str(warning.message) for warning in caught]
     if not is_whole or any(map(_CUT_SHORT.search, said)):

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
+from bci_online import settings
 from bci_online.errors import UserError
 from bci_online.names import REST
 from bci_online.progress import track
+from bci_online.settings import LABELS
 
 URL = "https://physionet.org/files/eegmmidb/1.0.0/"
 CREDIT = (
@@ -38,9 +40,11 @@ def run_labels(name: str) -> dict[str, str]:
     """What T0, T1 and T2 mean in the run that a file's name gives."""
     run = run_number(name)
     if run is None:
+        pairs = LABELS.given({"T0": REST, "T1": "L", "T2": "R"})
         raise UserError(
-            f"--labels physionet needs the run number in the file's name, as in S002R04.edf, "
-            f"but got {name!r}. Rename it, or map the markers: --labels T0=rest,T1=L,T2=R."
+            f"{LABELS.given('physionet')} needs the run number in the file's name, as in "
+            f"S002R04.edf, but got {name!r}. Rename it, or map the markers: {pairs}.",
+            setting=LABELS,
         )
     if run <= 2:
         return {"T0": REST}
@@ -57,7 +61,10 @@ def fetch(subject: int, runs: Sequence[int], folder: Path, url: str = URL) -> li
     if wrong := [run for run in runs if not 1 <= run <= 14]:
         raise UserError(f"There is no run {wrong[0]}. Choose from 1 to 14.")
     if not url.startswith(("http://", "https://")):
-        raise UserError(f"--url is {url!r}. Start it with http:// or https://.")
+        raise UserError(
+            f"{settings.URL.capitalised} is {url!r}. Start it with http:// or https://.",
+            setting=settings.URL,
+        )
     lines = (files("mne") / "data" / "eegbci_checksums.txt").read_text().splitlines()
     checksums = dict(line.split() for line in lines if line.strip())
     pooch.get_logger().setLevel("ERROR")

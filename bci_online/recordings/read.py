@@ -6,15 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_online.caller import by_reader
 from bci_online.dsp import quality
 from bci_online.dsp.mains import HumFilter
-from bci_online.errors import UserError, listing
+from bci_online.errors import UserError, cause_of, listing
 from bci_online.recordings import mne_files, side_files, size, xdf_reader
 from bci_online.recordings.recording import Recording
 from bci_online.recordings.text import reader as text_files
+from bci_online.settings import CHANNELS, MARKER_COLUMN, RATE, UNIT, Note
 from bci_online.sources.columns import Column
 from bci_online.sources.montage import position
-from bci_online.sources.source import Overrides
+from bci_online.sources.source import Overrides, ask_for_rate
 from bci_online.sources.units import unit_problem
 from bci_online.sources.vendors import emotiv
 
@@ -73,7 +75,7 @@ def read_recording(
         ) from error
     except Exception as error:  # the libraries raise all sorts on damaged files
         raise UserError(
-            f"Cannot read {path} as {suffix} ({str(error)[:160] or type(error).__name__}). "
+            f"Cannot read {path} as {suffix} ({cause_of(error)[:160]}). "
             "It may be damaged: copy or export it again."
         ) from error
     if not recording.data.shape[1]:
@@ -96,12 +98,15 @@ def _choose_markers(recording: Recording, overrides: Overrides) -> None:
     if not chosen:
         names = [*(one.name for one in recording.series), *recording.other_columns]
         raise UserError(
-            f"--marker-column is {overrides.marker_column!r}, which {recording.name} lacks. "
-            f"Beside its EEG, it has: {listing(names, 20)}."
+            f"{MARKER_COLUMN.capitalised} is {overrides.marker_column!r}, which {recording.name} "
+            f"lacks. Beside its EEG, it has: {listing(names, 20)}.",
+            setting=MARKER_COLUMN,
         )
     recording.series = []
     recording.replace_markers([replace(one, set_aside=False) for one in chosen])
-    recording.notes = [note for note in recording.notes if "--marker-column" not in note]
+    recording.notes = [
+        n for n in recording.notes if not (isinstance(n, Note) and n.setting == MARKER_COLUMN)
+    ]
 
 
 def _keep_inside(recording: Recording) -> None:
@@ -124,17 +129,20 @@ def _keep_inside(recording: Recording) -> None:
 def _note_doubts(recording: Recording) -> None:
     source = recording.source
     if not source.rate_hz:
-        recording.notes.append(f"{source.title} states no sampling rate. Pass --rate HZ.")
+        no_rate = f"{source.title} states no sampling rate."
+        recording.notes.append(Note.about(RATE, lambda: f"{no_rate} {ask_for_rate()}"))
     if not source.unit_known:
-        recording.notes.append(
-            f"{source.title} states no unit, so it is taken as microvolts. If not, pass --unit."
-        )
+        no_unit = f"{source.title} states no unit, so it is taken as microvolts."
+        recording.notes.append(Note.about(UNIT, lambda: f"{no_unit} If not, {UNIT.advice()}."))
     strangers = [n for n in source.labels if not (Column(n).is_electrode or _KNOWN_LEAD.search(n))]
     if strangers and sum(map(bool, map(position, source.labels))) > 1:
-        recording.notes.append(
-            f"{source.title} has {listing(strangers)} beside its electrodes, taken as EEG too. "
-            "If that is wrong, train with --channels."
-        )
+        taken = f"{source.title} has {listing(strangers)} beside its electrodes, taken as EEG too."
+
+        def words() -> str:
+            advice = by_reader(f"train with {CHANNELS}", page=f"leave them out {CHANNELS.place}")
+            return f"{taken} If that is wrong, {advice}."
+
+        recording.notes.append(Note.about(CHANNELS, words))
     if recording.announced > len(recording.markers):
         recording.notes.append(
             f"{source.title} has {recording.announced - len(recording.markers)} markers without a "

@@ -9,6 +9,7 @@ from pathlib import Path
 from bci_online.errors import UserError, listing
 from bci_online.recordings.recording import Recording
 from bci_online.recordings.text.table import read_cells
+from bci_online.settings import MARKER_COLUMN
 from bci_online.sources.codes import cell_text
 from bci_online.sources.markers import Marker, Series
 from bci_online.sources.vendors import emotiv
@@ -51,7 +52,8 @@ def _read(
     if onset not in names or not kinds:
         raise UserError(
             f"{path.name} has the columns {listing(table.header)}. It needs {onset}, and "
-            f"{' or '.join(usual)}. If another one holds the cues, pass --marker-column."
+            f"{' or '.join(usual)}. If another one holds the cues, {MARKER_COLUMN.advice()}.",
+            setting=MARKER_COLUMN,
         )
     times = [names.index(name) for name in (onset, "duration") if name in names]
     table = table.with_decimal_mark(times)

@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
+from bci_online.caller import by_reader
 from bci_online.errors import listing
 from bci_online.recordings.recording import Recording
+from bci_online.settings import LABELS, MARKER_COLUMN, Note
 from bci_online.sources.columns import Column
 from bci_online.sources.markers import (
     Series,
@@ -45,7 +47,13 @@ def add_triggers(recording: Recording, read: Callable[[int], Series] | None = No
             hidden += [] if same_events else [series.name]
         recording.add(series)
     if hidden:
-        recording.notes.append(
-            f"{source.title} has more markers in the channel {listing(hidden)}. They count only "
-            f'if --labels names them, or with --marker-column "{hidden[0]}".'
-        )
+        recording.notes.append(Note.about(MARKER_COLUMN, lambda: _unused(source.title, hidden)))
+
+
+def _unused(title: str, channels: list[str]) -> str:
+    found = f"{title} has more markers in the channel {listing(channels)}."
+    chosen = by_reader(f'{MARKER_COLUMN} "{channels[0]}"', python=MARKER_COLUMN.given(channels[0]))
+    return by_reader(
+        f"{found} They count only if {LABELS} names them, or with {chosen}.",
+        page=f"{found} They are not used.",
+    )

@@ -12,7 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from bci_online.caller import by_reader
 from bci_online.names import CLASS_NAMES
+from bci_online.settings import MARKER_COLUMN, Note
 from bci_online.sources.codes import STANDARD_CUES, marker_key, number_text, split_codes
 from bci_online.sources.columns import Column, counts_up
 from bci_online.steps import Array
@@ -116,10 +118,12 @@ def set_aside_doubtful(series: Sequence[Series], named: Sequence[bool], title: s
         one.set_aside = one is not best
     if best is None or len(doubtful) == 1:
         return []
-    return [
-        f"{title} has several columns that look like markers. Using {best.name!r}; "
-        "choose another with --marker-column."
-    ]
+    note = f"{title} has several columns that look like markers. Using {best.name!r}"
+
+    def words() -> str:
+        return by_reader(f"{note}; choose another with {MARKER_COLUMN}.", page=f"{note}.")
+
+    return [Note.about(MARKER_COLUMN, words)]
 
 
 def coincide(markers: Sequence[Marker], others: Sequence[Marker], rate_hz: float) -> list[bool]:

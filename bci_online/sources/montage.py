@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from bci_online.errors import UserError, listing
 from bci_online.names import SENSORIMOTOR_16
+from bci_online.settings import CHANNEL_NAMES
 
 # Factory wiring, in the order sent.
 PRESETS = {
@@ -116,25 +117,29 @@ def match_channels(wanted: Sequence[str], labels: Sequence[str], source: str) ->
     if _are_sockets(keys) and all(_SITE.fullmatch(key) for key in wanted_keys):
         raise UserError(
             f"{source} labels its channels by socket ({listing(labels, 4)}), not by place on "
-            "the scalp. Name them with --channel-names."
+            f"the scalp. Name them {CHANNEL_NAMES.where}.",
+            setting=CHANNEL_NAMES,
         )
     missing = [name for name, key in zip(wanted, wanted_keys, strict=True) if key not in keys]
     if missing and tuple(labels) == numbered(len(labels)):
         raise UserError(
             f"{source} does not name each of its {len(labels)} channels, and {listing(missing)} "
-            "are needed. Give their names in order with --channel-names, or a preset: "
-            f"{', '.join(PRESETS)}."
+            f"are needed. Give their names in order {CHANNEL_NAMES.where}, or a preset: "
+            f"{', '.join(PRESETS)}.",
+            setting=CHANNEL_NAMES,
         )
     if missing:
         raise UserError(
             f"{source} lacks {listing(missing)}: it has {listing(labels)}. "
-            "Train a model for this headset, or name its channels with --channel-names."
+            f"Train a model for this headset, or name its channels {CHANNEL_NAMES.where}.",
+            setting=CHANNEL_NAMES,
         )
     for name, key in zip(wanted, wanted_keys, strict=True):
         if keys.count(key) > 1:
             twins = [label for label in labels if spelling_key(label) == key]
             raise UserError(
                 f"{source} has {name} more than once ({listing(twins)}). "
-                "Tell them apart with --channel-names."
+                f"Tell them apart {CHANNEL_NAMES.where}.",
+                setting=CHANNEL_NAMES,
             )
     return [keys.index(key) for key in wanted_keys]

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element
 
+from bci_online import settings
+from bci_online.caller import by_reader
 from bci_online.errors import UserError, listing
 from bci_online.limits import MAX_CHANNELS, MAX_RATE_HZ
 from bci_online.sources.columns import Column, role_by_values
@@ -48,7 +50,10 @@ class Overrides:
         if self.unit is not None:
             parse_unit(self.unit)
         if self.rate_hz is not None and not 0 < self.rate_hz <= MAX_RATE_HZ:
-            raise UserError(f"--rate is {self.rate_hz:g}. Give 1 to {MAX_RATE_HZ} Hz.")
+            raise UserError(
+                f"{settings.RATE.capitalised} is {self.rate_hz:g}. Give 1 to {MAX_RATE_HZ} Hz.",
+                setting=settings.RATE,
+            )
 
     def over(self, other: "Overrides") -> "Overrides":
         """These, with what they leave open taken from others."""
@@ -86,13 +91,22 @@ class Source:
 
     def known_rate(self) -> float:
         if not self.rate_hz:
-            raise UserError(f"{self.title} does not state its sampling rate. Pass --rate HZ.")
+            raise UserError(
+                f"{self.title} does not state its sampling rate. {ask_for_rate()}",
+                setting=settings.RATE,
+            )
         return self.rate_hz
 
     def others(self) -> list[str]:
         """The names of the columns that hold neither EEG nor markers."""
         taken = {*self.columns, *self.marker_columns}
         return [name for k, name in enumerate(self.names) if k not in taken]
+
+
+def ask_for_rate() -> str:
+    """The sentence that follows "it states no sampling rate"."""
+    rate = settings.RATE
+    return by_reader(f"Pass {rate} HZ.", python=f"Pass {rate}.", page=f"Set it {rate.place}.")
 
 
 def columns_from_xml(info: Element) -> list[Column]:
@@ -142,7 +156,8 @@ def check_size(title: str, channels: int, rate_hz: float | None) -> None:
     if rate_hz and not 0 < rate_hz <= MAX_RATE_HZ:
         raise UserError(
             f"{title} states a rate of {rate_hz:g} Hz; the limit is {MAX_RATE_HZ} Hz. "
-            "Lower the rate, or pass --rate if it is wrong."
+            f"Lower the rate, or {settings.RATE.advice()} if it is wrong.",
+            setting=settings.RATE,
         )
 
 
@@ -164,7 +179,8 @@ def describe(
     if not named:
         raise UserError(
             f"{title} has no EEG among its columns ({listing(c.label for c in columns)}). "
-            "If it has, name them with --channel-names."
+            f"If it has, name them {settings.CHANNEL_NAMES.where}.",
+            setting=settings.CHANNEL_NAMES,
         )
     scales = [
         parse_unit(overrides.unit) if overrides.unit else microvolts_per(columns[index].unit)
@@ -207,10 +223,13 @@ def _rename(title: str, count: int, eeg: list[int], text: str) -> dict[int, str]
     elif (preset, count) in _FIRST_COLUMN:
         places = range(_FIRST_COLUMN[preset, count], count)
     else:
+        setting, shown = settings.CHANNEL_NAMES, text[:60]
+        given = by_reader(f"{setting.capitalised} {shown!r}", python=setting.given(shown))
         raise UserError(
-            f"--channel-names {text[:60]!r} gives {len(names)} names, but {title} has {count} "
+            f"{given} gives {len(names)} names, but {title} has {count} "
             f"columns. Name each column in order, with - for one that is not EEG, "
-            f"or use a preset: {', '.join(PRESETS)}."
+            f"or use a preset: {', '.join(PRESETS)}.",
+            setting=setting,
         )
     named = dict(zip(places, names, strict=False))
     return {

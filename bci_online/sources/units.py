@@ -4,7 +4,9 @@ import re
 
 import numpy as np
 
+from bci_online.caller import by_reader
 from bci_online.errors import UserError
+from bci_online.settings import UNIT, Note
 from bci_online.steps import Array
 
 OPENBCI_LIMIT_UV = 187_500
@@ -27,7 +29,8 @@ def parse_unit(unit: str) -> float:
     if scale is None:
         raise UserError(
             f"Unknown unit {unit!r}. Use V, mV, uV or nV, or the size of one count, "
-            "such as 0.02235uV."
+            "such as 0.02235uV.",
+            setting=UNIT,
         )
     return scale
 
@@ -55,12 +58,17 @@ def unit_problem(microvolts: Array, scale: float, source: str) -> str | None:
     likely = min(_NAMES, key=lambda other: abs(np.log(size / scale * other / 4)))
     # Loose electrodes give steps of up to 1,000 uV, which must not pass for EEG in nanovolts.
     fits = (1.0 if size > 1 else 0.5) < size / scale * likely < 50
-    hint = f"--unit {_NAMES[likely]}" if fits else "--unit with the size of one count"
-    return (
+    problem = (
         f"{source}, read in {unit_name(scale)}, changes by {size:.2g} uV from one sample to the "
         f"next, too {'little' if size < 1 else 'much'} for EEG. Check the electrodes, or "
-        f"if the unit is wrong, pass {hint}."
+        "if the unit is wrong,"
     )
+    return Note.about(UNIT, lambda: f"{problem} {_advice(_NAMES[likely] if fits else None)}.")
+
+
+def _advice(unit: str | None) -> str:
+    usual = UNIT.advice(unit) if unit else f"pass {UNIT} with the size of one count"
+    return by_reader(usual, page=f"set it to {unit or 'the size of one count'} {UNIT.place}")
 
 
 def _is_railed(values: Array) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from bci_online import settings
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.dsp import quality
 from bci_online.errors import listing
@@ -57,7 +58,7 @@ def check_round_trip() -> Finding:
     except (lsl().util.LostError, lsl().util.TimeoutError):
         times = []
     if len(times) < 20:
-        advice = "Allow Python through the firewall, turn off any VPN, or try --local."
+        advice = f"Allow Python through the firewall, turn off any VPN, or try {settings.LOCAL}."
         return Finding("loopback", False, f"A test stream did not come back. {advice}")
     return Finding("loopback", True, f"A test stream came back in {1e3 * np.median(times):.2f} ms.")
 
@@ -87,7 +88,9 @@ def check_stream(inlet: Input, seconds: float) -> Iterator[Finding]:
     data, stamps = (np.concatenate(parts, axis=-1) for parts in zip(*chunks, strict=True))
     rate_hz = np.polyfit(arrivals, np.cumsum([len(part) for _, part in chunks]), 1)[0]
     steady = abs(rate_hz / source.known_rate() - 1) < 0.02
-    advice = "" if steady else f" Move the receiver closer, or pass --rate {rate_hz:.0f}."
+    advice = (
+        "" if steady else f" Move the receiver closer, or {settings.RATE.advice(round(rate_hz))}."
+    )
     yield Finding(
         "rate", steady, f"{rate_hz:.1f} Hz arrive; {source.rate_hz:g} Hz is stated.{advice}"
     )
@@ -108,12 +111,12 @@ def check_stream(inlet: Input, seconds: float) -> Iterator[Finding]:
 
 def _check_signal(source: Source, signal: Array, hum_uv: Array) -> Iterator[Finding]:
     named = source.labels != numbered(len(source.labels))
-    unnamed = "The channels have no names. Pass --channel-names, in order or as a preset."
+    unnamed = f"The channels have no names. Pass {settings.CHANNEL_NAMES}, in order or as a preset."
     yield Finding("labels", named, listing(source.labels, 20) if named else unnamed)
     problem = unit_problem(signal, source.scales[0], source.title)
     yield Finding("unit", not problem, problem or "The amplitudes are those of EEG.")
     if signal.shape[1] < RATE_HZ:
-        yield Finding("quality", False, "Too little signal to judge. Raise --seconds.")
+        yield Finding("quality", False, f"Too little signal to judge. Raise {settings.SECONDS}.")
         return
     windows = sliding_window_view(signal, RATE_HZ, axis=1)[:, :: RATE_HZ // 2].swapaxes(0, 1)
     limits = quality.default_limits(len(signal))

@@ -4,7 +4,9 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from bci_online.caller import by_reader
 from bci_online.errors import UserError, listing
+from bci_online.settings import STREAM
 from bci_online.sources.stream_kinds import holds_markers, likely_eeg
 from bci_online.streams.lsl import lsl
 
@@ -107,9 +109,12 @@ def choose(streams: list[Found], wanted: str | None) -> Found:
     if matches:
         options = listing(f"{found.name!r} ({found.id_among(streams)})" for found in matches)
         problem = f"are called {wanted!r}" if wanted else "could be the headset"
+        where = by_reader(
+            f"on the page or with {STREAM}, by its name or the ID in brackets", page=STREAM.place
+        )
         raise UserError(
-            f"{len(matches)} streams {problem}: {options}. Stop the others, or choose one on the "
-            "page or with --stream, by its name or the ID in brackets."
+            f"{len(matches)} streams {problem}: {options}. Stop the others, or choose one {where}.",
+            setting=STREAM,
         )
     others = listing(repr(found.name) for found in streams if found.is_signal)
     what = f"the stream {wanted!r}" if wanted else "an EEG stream"

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-from bci_online.errors import UserError
+from bci_online.errors import UserError, cause_of
 
 # With machine scope alone only one outlet answers a query, hence KnownPeers. Those are asked
 # port by port, so an outlet that finds the default 32 ports taken could not be found.
@@ -39,7 +39,7 @@ def lsl() -> ModuleType:
     except (ImportError, RuntimeError, OSError) as error:
         raise UserError(
             f"liblsl does not load on this {platform.machine()} system "
-            f"({str(error).strip().splitlines()[0]}). Install it (conda install -c conda-forge "
+            f"({cause_of(error)}). Install it (conda install -c conda-forge "
             "liblsl) or build it (github.com/sccn/liblsl), and set PYLSL_LIB to the library's path."
         ) from error
     return pylsl

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from bci_online.caller import by_reader
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
 from bci_online.dsp import quality
@@ -13,6 +14,7 @@ from bci_online.limits import MAX_MODEL_CHANNELS
 from bci_online.names import CLASS_NAMES, RATE_HZ, REST, SENSORIMOTOR_16
 from bci_online.progress import track
 from bci_online.recordings import Recording, read_recording
+from bci_online.settings import CHANNEL_NAMES, CHANNELS, DIRECTIONS, TRIAL_LENGTH, Names, names_in
 from bci_online.sources.montage import match_channels, spelling_key, tidy
 from bci_online.sources.source import Overrides
 from bci_online.steps import Array
@@ -23,19 +25,28 @@ from bci_online.training.runs import Dataset, Run
 
 @dataclass(frozen=True)
 class Cues:
-    """How to read trials out of recordings."""
+    """How to read trials out of recordings. Lists may be given as comma-separated text."""
 
     labels: Labels = None
-    channels: str | None = None
-    directions: str | None = None
+    channels: Names | None = None
+    directions: Names | None = None
     trial_s: float | None = None
 
     def classes(self) -> set[str]:
         """Directions as `L,R`, `LR` or `left,right`; rest is always kept."""
-        text = (self.directions or "UDLR").lower()
-        names = list(text) if re.fullmatch("[udlr]+", text) else re.split(r"[\s,]+", text.strip())
-        if not all(name in CLASS_NAMES for name in names):
-            raise UserError(f"--directions is {self.directions!r}. Give some of U,D,L,R.")
+        given = self.directions or "UDLR"
+        names = [
+            name
+            for part in names_in(given)
+            for word in part.lower().split()
+            for name in (word if re.fullmatch("[udlr]+", word) else [word])
+        ]
+        if not names or not all(name in CLASS_NAMES for name in names):
+            shown = given if isinstance(given, str) else ",".join(given)
+            raise UserError(
+                f"{DIRECTIONS.capitalised} is {shown!r}. Give some of U,D,L,R.",
+                setting=DIRECTIONS,
+            )
         return {REST, *(CLASS_NAMES[name] for name in names)}
 
 
@@ -70,13 +81,17 @@ def make_dataset(
 ) -> Dataset:
     """To score a saved `model`, pass it: it then chooses the channels and prepares the signal."""
     if cues.trial_s is not None and not 0 < cues.trial_s <= 3600:
-        raise UserError(f"--trial-seconds is {cues.trial_s:g}. Give a trial's length, such as 4.")
+        raise UserError(
+            f"{TRIAL_LENGTH.capitalised} is {cues.trial_s:g}. Give a trial's length, such as 4.",
+            setting=TRIAL_LENGTH,
+        )
     dataset = Dataset([], [note for recording in recordings for note in recording.notes])
     if model is None:
         channels = _choose_channels(recordings, cues.channels, dataset.notes)
     else:
         if cues.channels:  # only a model of many people has the choice
-            model = model.for_labels(_choose_channels(recordings, cues.channels, []), "--channels")
+            chosen = _choose_channels(recordings, cues.channels, [])
+            model = model.for_labels(chosen, CHANNELS.capitalised)
         model = model.for_source(recordings[0].source)
         channels = model.channels
     dataset.wanted = classes = cues.classes()
@@ -106,19 +121,20 @@ def make_dataset(
 
 
 def _choose_channels(
-    recordings: Sequence[Recording], given: str | None, notes: list[str]
+    recordings: Sequence[Recording], given: Names | None, notes: list[str]
 ) -> tuple[str, ...]:
     first = recordings[0]
     if given is not None:
-        channels = tuple(dict.fromkeys(tidy(name) for name in given.split(",") if name.strip()))
+        channels = tuple(dict.fromkeys(map(tidy, names_in(given))))
     else:
         scalp = [name for name in first.source.labels if not re.search("e[ocm]g", name, re.I)]
         channels = tuple(map(tidy, scalp))
         usual = tuple(name for name in SENSORIMOTOR_16 if name in channels)
         if len(channels) > 16 and len(usual) >= 8:
+            advice = by_reader(f" Choose others with {CHANNELS}.", page="")
             notes.append(
                 f"{first.name} has {len(channels)} channels. Using the sensorimotor "
-                f"{len(usual)}: {', '.join(usual)}. Choose others with --channels."
+                f"{len(usual)}: {', '.join(usual)}.{advice}"
             )
             channels = usual
         bad = {spelling_key(name) for recording in recordings for name in recording.bad_channels}
@@ -128,13 +144,16 @@ def _choose_channels(
         _check_alike(recordings, channels)
     if not 0 < len(channels) <= MAX_MODEL_CHANNELS:
         raise UserError(
-            f"Got {len(channels)} channels. Choose 1 to {MAX_MODEL_CHANNELS} with --channels."
+            f"Got {len(channels)} channels. Choose 1 to {MAX_MODEL_CHANNELS} {CHANNELS.where}.",
+            setting=CHANNELS,
         )
     keys = {spelling_key(name) for name in first.source.labels}
     if given and (missing := [name for name in channels if spelling_key(name) not in keys]):
+        rename = by_reader(f"use {CHANNEL_NAMES}", page=f"rename them {CHANNEL_NAMES.place}")
         raise UserError(
-            f"--channels asks for {listing(missing)}, but {first.name} has "
-            f"{listing(first.source.labels, 24)}. Choose from those, or use --channel-names."
+            f"{CHANNELS.capitalised} asks for {listing(missing)}, but {first.name} has "
+            f"{listing(first.source.labels, 24)}. Choose from those, or {rename}.",
+            setting=CHANNELS,
         )
     match_channels(channels, first.source.labels, first.source.title)
     return channels
@@ -144,9 +163,14 @@ def _check_alike(recordings: Sequence[Recording], channels: tuple[str, ...]) -> 
     for other in recordings[1:]:
         keys = {spelling_key(name) for name in other.source.labels}
         if missing := [name for name in channels if spelling_key(name) not in keys]:
+            advice = by_reader(
+                f"Leave a file out, or name common ones with {CHANNELS}.",
+                page="Use the same headset and channel names as before, or start anew.",
+            )
             raise UserError(
                 f"The files have different channels: {recordings[0].name} has {listing(missing)}, "
-                f"which {other.name} lacks. Leave a file out, or name common ones with --channels."
+                f"which {other.name} lacks. {advice}",
+                setting=CHANNELS,
             )
 
 

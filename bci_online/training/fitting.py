@@ -10,6 +10,7 @@ from bci_online.dsp.covariance import log_mean
 from bci_online.errors import UserError, listing
 from bci_online.features.whitening import usual_limit
 from bci_online.names import REST, WORDS
+from bci_online.settings import CHANNELS, UNIT
 from bci_online.steps import Array, Step
 from bci_online.training.examples import (
     MIRRORED,
@@ -89,7 +90,7 @@ def _usable_rows(table: _Table, channels: tuple[str, ...]) -> tuple[Array, Array
         raise UserError(
             f"No trial of {listing(sorted(WORDS[label] for label in lost))} has usable signal: "
             f"{listing(quality.most_faulty(channels, faults))} are flat, railed or missing. "
-            "Leave them out with --channels, or check --unit."
+            f"Leave them out {CHANNELS.where}, or check {UNIT}."
         )
     limits = quality.learn_limits(measures[working])
     clean = working & quality.within_limits(measures, limits)

@@ -5,8 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from bci_online import settings
+from bci_online.caller import by_reader
 from bci_online.errors import UserError
 from bci_online.names import DIRECTIONS, RATE_HZ, REST, WORDS, scored_classes
+from bci_online.settings import LABELS, TRIAL_LENGTH, WINDOW_LENGTH
 from bci_online.training.runs import STRIDE, Run
 
 Fold = list[Run]
@@ -25,29 +28,43 @@ def check_trainable(runs: Fold, window: int) -> None:
     found = {trial.label for run in runs for trial in run.trials} - {REST}
     if len(found) < 2 and not (found and any(t.label == REST for run in runs for t in run.trials)):
         have = f"one class only, {WORDS[found.pop()]}" if found else "rest only"
+        advice = by_reader(
+            f"Add recordings, or check {LABELS} and {settings.DIRECTIONS}.",
+            page="Record more trials.",
+        )
         raise UserError(
-            f"The trials hold {have}, and training needs two directions, or one and rest. "
-            "Add recordings, or check --labels and --directions."
+            f"The trials hold {have}, and training needs two directions, or one and rest. {advice}"
         )
     if not counts.keys() - {REST}:
         longest = max(t.stop - t.start for run in runs for t in run.trials if t.label != REST)
+        advice = by_reader(
+            f"A trial ends at the next marker: if it goes on, pass {TRIAL_LENGTH}. Otherwise "
+            f"record longer trials, or pass a shorter {WINDOW_LENGTH}. Epochs must end 1 s later "
+            "than a window that begins at their event.",
+            page="Raise “Seconds per cue”, and record again.",
+        )
         raise UserError(
             f"The longest trial lasts {longest / RATE_HZ:.1f} s, and this recipe's windows take "
-            f"{window / RATE_HZ:g} s. A trial ends at the next marker: if it goes on, pass "
-            "--trial-seconds. Otherwise record longer trials, or pass a shorter --window-seconds. "
-            "Epochs must end 1 s later than a window that begins at their event."
+            f"{window / RATE_HZ:g} s. {advice}"
         )
     if sum(_trials_without_gap(run, window) for run in runs) < MIN_TRIALS:
+        advice = by_reader(
+            "If these are epochs, cut them 1 s longer than that, or pass a shorter "
+            f"{WINDOW_LENGTH}.",
+            page="Move the headset's receiver closer, and record again.",
+        )
         raise UserError(
-            f"Too few trials have room for a window of {window / RATE_HZ:g} s between gaps. If "
-            "these are epochs, cut them 1 s longer than that, or pass a shorter --window-seconds."
+            f"Too few trials have room for a window of {window / RATE_HZ:g} s between gaps. "
+            f"{advice}",
+            setting=WINDOW_LENGTH,
         )
     needed = scored_classes([name for name in DIRECTIONS if name in found])
     if few := [f"{WORDS[name]} has {counts[name]}" for name in needed if counts[name] < MIN_TRIALS]:
+        how = by_reader(f" with {settings.DIRECTIONS}", page="")
         raise UserError(
             f"Too few trials of {window / RATE_HZ:g} s or more: {', '.join(few)}. Each needs "
-            f"{MIN_TRIALS}, and 20 is better. Record more, or leave a direction out with "
-            "--directions."
+            f"{MIN_TRIALS}, and 20 is better. Record more, or leave a direction out{how}.",
+            setting=settings.DIRECTIONS,
         )
 
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from bci_online.caller import by_reader
 from bci_online.errors import UserError, listing
 from bci_online.names import BREAKS, CLASS_NAMES, PAUSE, RATE_HZ, WORDS
 from bci_online.recordings import Marker, Recording, physionet
 from bci_online.recordings.text.encoding import read_text
+from bci_online.settings import LABELS, MARKER_COLUMN
 from bci_online.sources.codes import DURING_TRIAL, STANDARD_CUES, classes_by_key, marker_key
 from bci_online.sources.markers import PULSE_S
 
@@ -17,8 +19,9 @@ TRIAL_S = 4.0  # for a marker with no duration, unless the next one comes sooner
 REPEAT_S = 3.0  # the same marker again within this goes on with the same trial
 GRAZ_CUE_S = 2.5  # in the Graz protocol, a shorter duration is that of the arrow on the screen
 BREAK_S = 0.5  # a jump in the timestamps, after which nothing goes on
+EXAMPLE = {"T1": "L", "T2": "R", "T0": "rest"}  # of labels, for messages
 
-Labels = str | Mapping[Any, str] | None  # as `--labels` takes them, or from marker to class
+Labels = str | Mapping[Any, str] | None  # as they are typed, or from marker to class
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,10 @@ def label_map(labels: Labels, file_name: str) -> dict[str, str]:
         marker, _, label = (part.strip().strip('"') for part in entry.rpartition("="))
         if not marker:
             raise UserError(
-                f"--labels holds {entry[:60]!r}. Give physionet, pairs such as T1=L,T2=R,"
-                "T0=rest, or a file with a pair on each line. The classes are U, D, L, R and rest."
+                f"{LABELS.capitalised} holds {entry[:60]!r}. Give physionet, pairs such as "
+                "T1=L,T2=R,T0=rest, or a file with a pair on each line. The classes are U, D, L, "
+                "R and rest.",
+                setting=LABELS,
             )
         pairs.append((marker, label))
     return _checked(pairs)
@@ -66,11 +71,15 @@ def _checked(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
         marker, label = given_marker.strip().casefold(), given_label.strip().casefold()
         if label not in CLASS_NAMES:
             raise UserError(
-                f"--labels holds {given_marker[:60]}={given_label[:60]}, which names no class. "
-                "The classes are U, D, L, R and rest, as in --labels T1=L,T2=R,T0=rest."
+                f"{LABELS.capitalised} holds {given_marker[:60]}={given_label[:60]}, which names "
+                f"no class. The classes are U, D, L, R and rest, as in {LABELS.given(EXAMPLE)}.",
+                setting=LABELS,
             )
         if classes_by_key(mapping).get(marker_key(marker)) not in (None, CLASS_NAMES[label]):
-            raise UserError(f"--labels gives the marker {marker!r} two classes. Keep one.")
+            raise UserError(
+                f"{LABELS.capitalised} gives the marker {marker!r} two classes. Keep one.",
+                setting=LABELS,
+            )
         mapping[marker] = CLASS_NAMES[label]
     return mapping
 
@@ -90,15 +99,14 @@ def label_notes(recordings: Sequence[Recording], labels: Labels) -> list[str]:
         taken = [
             f"{text} as {WORDS[classes[k]]}" for k, text in texts.items() if k in STANDARD_CUES
         ]
-        return (
-            [f"Taking {listing(sorted(taken))}. If that is wrong, pass --labels."] if taken else []
-        )
+        advice = by_reader(f" If that is wrong, pass {LABELS}.", page="")
+        return [f"Taking {listing(sorted(taken))}.{advice}"] if taken else []
     named = label_map(labels, "") if isinstance(labels, str) else map(str, labels)
     unmatched = [text for text in named if marker_key(text) not in texts]
     if not unmatched:
         return []
     return [
-        f"--labels names {listing(map(repr, unmatched))}, but there is no such marker. "
+        f"{LABELS.capitalised} names {listing(map(repr, unmatched))}, but there is no such marker. "
         f"There are: {listing(map(repr, texts.values()), 12)}."
     ]
 
@@ -132,13 +140,24 @@ def find_trials(recording: Recording, labels: Labels, trial_s: float | None) -> 
         previous = marker
     if not trials:
         found = listing(map(repr, dict.fromkeys(m.text for m in recording.markers)), 12)
-        hint = "physionet" if physionet.run_number(recording.name) else '"MARKER=L,MARKER=R"'
         raise UserError(
             f"No marker in {recording.name} names a class. Its markers: {found}. "
-            f"Map them to U, D, L, R and rest with --labels {hint}. If the cues are in another "
-            "column, name it with --marker-column."
+            f"{_how_to_map(recording.name)}",
+            setting=LABELS,
         )
     return trials
+
+
+def _how_to_map(file_name: str) -> str:
+    pairs = by_reader(
+        f'{LABELS} "MARKER=L,MARKER=R"', python=LABELS.given({"MARKER": "L", "OTHER": "R"})
+    )
+    example = LABELS.given("physionet") if physionet.run_number(file_name) else pairs
+    return by_reader(
+        f"Map them to U, D, L, R and rest with {example}. If the cues are in another column, name "
+        f"it with {MARKER_COLUMN}.",
+        page="Record it again, and let the cues run to their end.",
+    )
 
 
 def _repeats(recording: Recording, previous: Marker, marker: Marker) -> bool:

@@ -55,7 +55,7 @@ class Dataset:
 
     runs: list[Run]
     notes: list[str] = field(default_factory=list)
-    wanted: Collection[str] = DIRECTIONS  # as --directions says
+    wanted: Collection[str] = DIRECTIONS  # the classes that the user asks for
 
     @property
     def directions(self) -> tuple[str, ...]:

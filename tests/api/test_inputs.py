@@ -1,7 +1,6 @@
 """What `train` and `evaluate` take, and what they say of anything else."""
 
 import json
-import re
 
 import mne
 import numpy as np
@@ -9,11 +8,10 @@ import pytest
 
 import bci_online
 from bci_online import UserError, evaluate, train
-from bci_online.caller import ARGUMENTS, with_arguments
 from bci_online.recordings import read_recording
 from bci_online.recordings.synthetic import synthetic_recording
 from tests.api.data import CHANNELS, LABELS, epochs_of, raw_of
-from tests.helpers import ROOT, cli, save_xdf
+from tests.helpers import cli, save_xdf
 
 RAWS = [raw_of(0), raw_of(1)]
 QUICK = {"recipe": "csp-lda"}
@@ -141,26 +139,3 @@ def test_errors_name_arguments_and_not_flags(function, arguments, message):
     with pytest.raises(UserError, match=message) as caught:
         function(**{"recordings": RAWS, "labels": LABELS} | arguments)
     assert " --" not in str(caught.value)
-
-
-def test_every_flag_in_a_message_has_an_argument():
-    only_for_commands = {
-        "from",
-        "help",
-        "out",
-        "runs",
-        "subject",
-        "url",
-        "speed",
-        "json",
-        "seconds",
-        "lsltime",
-    }
-    sources = [path for path in ROOT.glob("bci_online/**/*.py") if "cli" not in path.parts]
-    flags = {f for path in sources for f in re.findall(r"[ \"]--([a-z][a-z-]+)", path.read_text())}
-    assert len(flags) > 20 and flags - only_for_commands - set(ARGUMENTS) == set()
-    said = "Pass --rate 250. Or --unit mV, --rate HZ, --force, or --host 0.0.0.0 and --port 8001."
-    assert with_arguments(said) == (
-        "Pass `rate_hz=250`. Or `unit='mV'`, `rate_hz`, `overwrite=True`, or `host='0.0.0.0'` "
-        "and `port=8001`."
-    )

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from bci_online.caller import by_reader
 from bci_online.errors import UserError, import_extra, listing
+from bci_online.settings import OUTPUTS, SERIAL_PORT
 from bci_online.sources.columns import Column
 from bci_online.streams.boards.driver import load_brainflow
 from bci_online.streams.discovery import BOARD, Found
@@ -115,18 +117,23 @@ class Board:
         """Raises `UserError` for what no plugging in would mend."""
         board = cls(kind_called(name), (port or "").strip())
         if board.kind.needs_port and not board.port:
+            where = by_reader(f"on the page, or pass {SERIAL_PORT}", page=SERIAL_PORT.place)
             raise UserError(
-                f"The board {board.kind.name!r} needs its dongle's serial port. Pick it on the "
-                f"page, or pass --serial-port, such as {EXAMPLE_PORT}. {ports_here()}"
+                f"The board {board.kind.name!r} needs its dongle's serial port. Pick it {where}, "
+                f"such as {EXAMPLE_PORT}. {ports_here()}",
+                setting=SERIAL_PORT,
             )
         if board.port and not _could_be_port(board.port):
             raise UserError(
                 f"{board.port[:80]!r} is not a serial port. Give one such as {EXAMPLE_PORT}. "
-                f"{ports_here()}"
+                f"{ports_here()}",
+                setting=SERIAL_PORT,
             )
         if board.port and _real_port(board.port) in map(_real_port, taken_ports):
+            taken = by_reader(f"an {OUTPUTS}", python=f"among the {OUTPUTS}", page="an output")
             raise UserError(
-                f"{board.port} is an --output already. Give the board's own port. {ports_here()}"
+                f"{board.port} is {taken} already. Give the board's own port. {ports_here()}",
+                setting=SERIAL_PORT,
             )
         return board
 

@@ -1,6 +1,8 @@
 """Choosing between a stream and a board."""
 
+from bci_online.caller import by_reader
 from bci_online.errors import UserError
+from bci_online.settings import BOARD, SERIAL_PORT, STREAM
 from bci_online.sources.source import Overrides
 from bci_online.streams.boards.catalogue import TEST_WAVES, Board
 from bci_online.streams.boards.link import describe_board
@@ -13,10 +15,14 @@ def headset_address(
     """The stream that is asked for, or the board's address."""
     if board is None:
         if serial_port is not None:
-            raise UserError(f"--serial-port {serial_port} is for a board. Pass --board as well.")
+            problem = by_reader(
+                f"{SERIAL_PORT} {serial_port} is for a board. Pass {BOARD} as well.",
+                page=f"The serial port {serial_port} is for a board. Choose one {BOARD.place}.",
+            )
+            raise UserError(problem, setting=BOARD)
         return stream
     if stream is not None:
-        raise UserError(f"Got both --stream {stream} and --board {board}. Give one of them.")
+        raise UserError(f"Got both {STREAM} {stream} and {BOARD} {board}. Give one of them.")
 
     chosen = Board.named(board, serial_port)
     if describe_board(chosen, Overrides(channel_names)).synthetic:

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from bci_online.caller import by_reader
 from bci_online.errors import UserError
+from bci_online.settings import SERIAL_PORT
 from bci_online.sources.source import Overrides, Source, describe
 from bci_online.sources.vendors.brainflow import COUNTERS
 from bci_online.steps import Array
@@ -167,7 +169,7 @@ class BoardLink(Link):
         if board.is_unplugged():
             return (
                 f"{board.title} is not plugged in: there is no port {board.port}. Plug its dongle "
-                f"in, or give another with --serial-port. {ports_here()}"
+                f"in, or give another {SERIAL_PORT.where}. {ports_here()}"
             )
         switches = ""
         if board.kind.name.startswith("cyton"):
@@ -189,9 +191,10 @@ class BoardLink(Link):
                 f"OpenBCI GUI or another bci-online, or pick another port. {ports_here()}"
             )
         if failure == "INVALID_ARGUMENTS_ERROR":
+            advice = by_reader(f"Pass {SERIAL_PORT}", page=f"Give its port {SERIAL_PORT.place}")
             return (
                 f"{title} needs a serial port, or else settings that are not offered here. "
-                "Pass --serial-port, or send its EEG over LSL with its own program."
+                f"{advice}, or send its EEG over LSL with its own program."
             )
         return (
             f"{title} does not start: BrainFlow says {failure!r}. Switch it on, pair it if it "
