@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -16,8 +18,8 @@ from bci_online.api.arguments import (
     takes_options,
 )
 from bci_online.api.calls import call_text
-from bci_online.api.files import PathLike, check_baseline, open_model
-from bci_online.api.inputs import only_subject, subjects_in
+from bci_online.api.files import PathLike, check_baseline, check_output, open_model
+from bci_online.api.inputs import dataset_reader, only_subject, subjects_in
 from bci_online.caller import by_reader, called_from_python
 from bci_online.decoding.model import Model, check_sensitivity
 from bci_online.decoding.recipes import RECIPES, Recipe
@@ -27,7 +29,7 @@ from bci_online.evaluation.comparison import Comparison, write_report
 from bci_online.evaluation.result import Result
 from bci_online.evaluation.score import Score
 from bci_online.names import SENSITIVITY
-from bci_online.terminal import check_writable, progress_bars, warn
+from bci_online.terminal import progress_bars, warn
 from bci_online.training.labels import Labels
 
 MOST_TASK_ROUNDS = 1000
@@ -79,13 +81,16 @@ def evaluate(
         With `accuracy`, each trial in `predictions`, and a `verdict` in plain words.
     """
     command = call_text(evaluate, locals())
-    plan = _plan(sensitivity, task_rounds, report, overwrite, options)
+    plan, cues = _plan(sensitivity, task_rounds, report, options), cues_of(labels, options)
+    subjects = subjects_in(recordings, cues.labels)
+    if report is not None:
+        check_output(report, overwrite, [*chain(*subjects.values()), model, baseline, labels])
     saved = _saved_model(model, baseline, recipe is not None, options)
     method = saved or recipe_of(recipe, options)
-    subjects = subjects_in(recordings, cues_of(labels, options), options, saved)
-    load = only_subject(subjects, ", or call `compare`")
+    read = dataset_reader(cues, options, saved)
+    items = only_subject(subjects, ", or call `compare`")
     with progress_bars():
-        result = result_of(Job(next(iter(subjects)), load(), method, plan))
+        result = result_of(Job(next(iter(subjects)), read(items), method, plan))
     return _finished([result], [], report, command).results[0].score
 
 
@@ -139,7 +144,10 @@ def compare(
         With each `Score` under `results`, and each recipe tested against the best.
     """
     command = call_text(compare, locals())
-    plan = _plan(sensitivity, task_rounds, report, overwrite, options)
+    plan, cues = _plan(sensitivity, task_rounds, report, options), cues_of(labels, options)
+    subjects = subjects_in(recordings, cues.labels)
+    if report is not None:
+        check_output(report, overwrite, [*chain(*subjects.values()), model, baseline, labels])
     if not isinstance(jobs, int) or not jobs:
         raise UserError(
             f"{settings.JOBS.capitalised} is {jobs!r}. Give 1 or more, or -1 for all cores.",
@@ -147,18 +155,17 @@ def compare(
         )
     saved = _saved_model(model, baseline, recipes is not None, options)
     methods: Sequence[Recipe | Model] = [saved] if saved else _recipes(recipes, options)
-    subjects = subjects_in(recordings, cues_of(labels, options), options, saved)
+    read = dataset_reader(cues, options, saved)
+    loaders = {name: partial(read, items) for name, items in subjects.items()}
     plan = replace(plan, comparing=len(methods) > 1)
     with progress_bars():
-        results, failures = evaluate_all(subjects, methods, plan, jobs, scheduler)
+        results, failures = evaluate_all(loaders, methods, plan, jobs, scheduler)
     if not results:
         raise UserError(failures[0])
     return _finished(results, failures, report, command)
 
 
-def _plan(
-    sensitivity: float, task_rounds: int, report: PathLike | None, overwrite: bool, options: Options
-) -> Plan:
+def _plan(sensitivity: float, task_rounds: int, report: PathLike | None, options: Options) -> Plan:
     check_options(options)
     check_sensitivity(sensitivity)
     if number(task_rounds, settings.TASK_ROUNDS) not in range(MOST_TASK_ROUNDS + 1):
@@ -166,8 +173,6 @@ def _plan(
             f"{settings.TASK_ROUNDS.capitalised} is {task_rounds}. Give 0 to {MOST_TASK_ROUNDS}.",
             setting=settings.TASK_ROUNDS,
         )
-    if report is not None:
-        check_writable(Path(report), overwrite)
     return Plan(
         channels_chosen=options.get("channels") is not None,
         sensitivity=float(sensitivity),

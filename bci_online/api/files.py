@@ -1,6 +1,8 @@
 """Opening one recording or one model, given by its name or as an object."""
 
+import json
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,14 +10,16 @@ from typing import Any
 from platformdirs import user_data_path
 
 from bci_online import settings
+from bci_online.api.subjects import recordings_in
 from bci_online.decoding.baseline import describe_gains, recentre
 from bci_online.decoding.model import Model
 from bci_online.decoding.model_file import bundled_models, load_model
 from bci_online.errors import UserError
-from bci_online.recordings import Recording, read_recording
+from bci_online.recordings import Recording, read_recording, side_files
 from bci_online.recordings.from_mne import from_mne
+from bci_online.recordings.text.encoding import read_text
 from bci_online.sources.source import Overrides
-from bci_online.terminal import log, warn
+from bci_online.terminal import check_writable, log, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -27,13 +31,48 @@ def data_folder(given: PathLike | None) -> Path:
 
 
 def locate(name: PathLike, data_dir: PathLike | None = None) -> Path:
-    """A bare name that is no file here may be one in the data folder."""
+    """A bare name that is no file here may be one in the data folder, or a profile's name."""
     path = Path(os.path.expanduser(name))
-    if path.exists() or len(path.parts) > 1:
+    if os.path.exists(path):
         return path
     folder = data_folder(data_dir)
-    places = [folder / path, folder / f"{path}.bci", folder / "profiles" / path / "model.bci"]
-    return next((place for place in places if place.is_file()), path)
+    places = [folder / path, folder / f"{path}.bci"] if len(path.parts) == 1 else []
+    models = sorted(folder.glob("profiles/*/model.bci"))
+    places += [model for model in models if _name_of(model.parent) == os.fspath(name)]
+    return next(filter(os.path.isfile, places), path)
+
+
+def _name_of(profile: Path) -> object:
+    """A renamed profile keeps its folder. A damaged one goes by its folder's name."""
+    try:
+        return json.loads(read_text(profile / "profile.json")[0])["name"]
+    except (ValueError, LookupError, TypeError):
+        return profile.name
+
+
+def check_output(path: PathLike, overwrite: bool, inputs: Iterable[Any]) -> None:
+    """Refuse a file that cannot be written, or that is read as one of the `inputs`."""
+    path = Path(path)
+    if path.exists() and any(same_file(path, file) for item in inputs for file in _files_of(item)):
+        raise UserError(f"Cannot write {path}: it is one of the inputs. Choose another name.")
+    check_writable(path, overwrite)
+
+
+def same_file(first: Path, second: Path) -> bool:
+    """However they are spelt or linked, and whether or not they exist yet."""
+    if os.path.exists(first) and os.path.exists(second):
+        return first.samefile(second)
+    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
+def _files_of(item: Any) -> list[Path]:
+    """Those that an argument stands for, with the files that are read beside a recording."""
+    if not is_path(item):
+        return [Path(name) for name in getattr(item, "filenames", ()) if is_path(name)]
+    path = locate(item)
+    files = recordings_in(path, None) if os.path.isdir(path) else [path]
+    files = [file for file in files if os.path.isfile(file)]
+    return [*files, *(other for file in files for other in side_files.read_with(file))]
 
 
 def is_path(item: Any) -> bool:

@@ -1,7 +1,6 @@
 """A caller's recordings, whatever form they come in, as a dataset for each subject."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,30 +17,29 @@ from bci_online.training.datasets import Cues, make_dataset
 from bci_online.training.labels import Labels
 from bci_online.training.runs import Dataset
 
-Loader = Callable[[], Dataset]
+
+def subjects_in(recordings: Any, labels: Labels) -> Mapping[str, Sequence[Any]]:
+    """Each subject's recordings, as yet unread. Loose ones are a subject without a name."""
+    if isinstance(recordings, Mapping) and recordings:
+        return {
+            str(name): only_subject(_by_subject(own, labels)) for name, own in recordings.items()
+        }
+    return _by_subject(recordings, labels)
 
 
-def subjects_in(
-    recordings: Any, cues: Cues, options: Options, model: Model | None = None
-) -> dict[str, Loader]:
-    """By name, what reads each subject's recordings. Loose ones are a subject without a name."""
+def dataset_reader(
+    cues: Cues, options: Options, model: Model | None = None
+) -> Callable[[Sequence[Any]], Dataset]:
+    """What reads one subject's recordings. The options are checked at once."""
     overrides, stream = overrides_of(options), text(options.get("stream"), settings.STREAM)
 
-    def load(items: Sequence[Any]) -> Dataset:
-        read: list[Recording] = []
+    def read(items: Sequence[Any]) -> Dataset:
+        recordings: list[Recording] = []
         for number, item in enumerate(track(items, "Reading"), 1):
-            read += read_any(item, number, overrides, stream)
-        return make_dataset(read, cues, model)
+            recordings += read_any(item, number, overrides, stream)
+        return make_dataset(recordings, cues, model)
 
-    subjects: Mapping[str, Sequence[Any]]
-    if isinstance(recordings, Mapping) and recordings:
-        subjects = {
-            str(name): only_subject(_by_subject(own, cues.labels))
-            for name, own in recordings.items()
-        }
-    else:
-        subjects = _by_subject(recordings, cues.labels)
-    return {name: partial(load, items) for name, items in subjects.items()}
+    return read
 
 
 def only_subject(subjects: Mapping[str, Any], advice: str = "") -> Any:

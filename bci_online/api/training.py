@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from bci_online.api.arguments import Options, check_options, cues_of, recipe_of, takes_options
-from bci_online.api.inputs import only_subject, subjects_in
+from bci_online.api.inputs import dataset_reader, only_subject, subjects_in
 from bci_online.caller import called_from_python
 from bci_online.decoding.model import Model
 from bci_online.evaluation.trainer import Trainer
@@ -37,9 +37,9 @@ def train(
     """
     check_options(options)
     cues, steps = cues_of(labels, options), recipe_of(recipe, options)
-    load = only_subject(subjects_in(recordings, cues, options))
+    read, items = dataset_reader(cues, options), only_subject(subjects_in(recordings, cues.labels))
     with progress_bars():
-        trainer = Trainer(load(), steps, channels_chosen=cues.channels is not None)
+        trainer = Trainer(read(items), steps, channels_chosen=cues.channels is not None)
         model = trainer.train(trainer.evaluate())
     warn(model.score["warnings"])
     return replace(model, name=steps.name)

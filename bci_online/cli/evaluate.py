@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from bci_online.cli import options as o
+from bci_online.errors import UserError
 from bci_online.names import SENSITIVITY
 from bci_online.settings import names_in
 
@@ -45,11 +46,13 @@ def evaluate(
 ) -> None:
     """Score recipes by cross-validation, or a saved model."""
     from bci_online.api.evaluating import compare
+    from bci_online.api.files import check_output, same_file
     from bci_online.cli.results import show
-    from bci_online.terminal import check_writable
 
+    if out and report and same_file(out, report):
+        raise UserError(f"--report and --out both name {out}. Give each a file of its own.")
     if out:
-        check_writable(out, force)
+        check_output(out, force, [*files, model, baseline, labels])
     comparison = compare(
         files,
         labels,

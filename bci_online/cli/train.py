@@ -29,13 +29,14 @@ def train(
 ) -> None:
     """Fit and save a model, and print its held-out score."""
     from bci_online.api import training
+    from bci_online.api.files import check_output
     from bci_online.decoding.model_file import save_model
     from bci_online.evaluation.recommend import recommendation
     from bci_online.evaluation.score import Score
     from bci_online.evaluation.tables import score_rows
-    from bci_online.terminal import as_text, check_writable
+    from bci_online.terminal import as_text
 
-    check_writable(out, force)
+    check_output(out, force, [*files, labels])
     model = training.train(
         files,
         labels,

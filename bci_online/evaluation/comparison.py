@@ -61,12 +61,12 @@ class Comparison:
             parts = [as_text(tables.score_rows(score)), as_text(tables.confusion_rows(score))]
             parts.append("\n".join([*score.verdict, recommendation(score.scheme)]))
         else:
-            parts = [as_text(rows) for rows in self.overview()]
+            parts = [f"{title}\n{as_text(rows)}" for title, rows in _titled(self).items()]
             if close := [row.recipe for row in self.recipes if row.within_noise and not row.best]:
                 parts.append(f"These trials cannot tell the best recipe from: {', '.join(close)}.")
         if self.has_task:
             rows = tables.task_rows(self.results)
-            parts.append(f"The four-target task\n{as_text(rows)}\n{CAVEAT}")
+            parts.append(f"{tables.TASK_TITLE}\n{as_text(rows)}\n{CAVEAT}")
         return "\n\n".join(parts)
 
     __repr__ = __str__
@@ -83,14 +83,21 @@ class Comparison:
         return [tables.subject_rows(self.results), tables.comparison_rows(self.recipes)]
 
 
+def _titled(comparison: Comparison) -> dict[str, tables.Rows]:
+    people = len({result.subject for result in comparison.results})
+    over_all = f"Mean over {people} people" if people > 1 else "Summary by recipe"
+    return dict(zip(("Each person's scores", over_all), comparison.overview(), strict=True))
+
+
 def write_report(comparison: Comparison, path: Path, command: str) -> None:
     """Its results must have been made with `Plan.with_report`."""
     from bci_online.evaluation.report import page, table  # matplotlib is slow to import
 
-    overview = [] if comparison.is_single else comparison.overview()
+    overview = {} if comparison.is_single else _titled(comparison)
     if overview and comparison.has_task:
-        overview.append(tables.task_rows(comparison.results))
+        overview[tables.TASK_TITLE] = tables.task_rows(comparison.results)
     if comparison.left_out:
-        overview.append([["Left out"], *([why] for why in comparison.left_out)])
-    sections = [*map(table, overview), *(result.html for result in comparison.results)]
+        overview["Left out"] = [["Who, and why"], *([why] for why in comparison.left_out)]
+    sections = [table(rows, title) for title, rows in overview.items()]
+    sections += [result.html for result in comparison.results]
     write_whole(path, page("bci-online evaluation", sections, command))

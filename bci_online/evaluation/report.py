@@ -23,6 +23,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #17202b; background: #fff;
 h2 { margin-top: 2rem; } img { max-width: 100%; } figure { margin: 0; }
 figcaption { color: #515d6c; font-size: .9rem; }
 table { border-collapse: collapse; margin: 1rem 0; }
+caption { text-align: left; font-size: 1.17em; font-weight: bold; padding: .5rem 0; }
 th { overflow-wrap: normal; }
 th, td { text-align: left; padding: .25rem 1.5rem .25rem 0; border-bottom: 1px solid #d5dbe3; }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(18rem, 1fr)); gap: 2rem; }
@@ -42,13 +43,14 @@ def page(title: str, sections: Sequence[str], command: str = "") -> str:
     )
 
 
-def table(rows: tables.Rows) -> str:
-    """Rows of text as an HTML table."""
+def table(rows: tables.Rows, title: str = "") -> str:
+    """Rows of text as an HTML table, with its title."""
     lines = [
         "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
         for tag, row in zip(["th"] + ["td"] * len(rows), rows, strict=False)
     ]
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+    caption = f"<caption>{escape(title)}</caption>" if title else ""
+    return f"<table>{caption}{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
 
 def section(evaluation: Evaluation, heading: str, score: Score | None = None) -> str:
@@ -63,10 +65,8 @@ def section(evaluation: Evaluation, heading: str, score: Score | None = None) ->
             f"<h2>{escape(heading)}</h2>",
             *(f"<p>{escape(line)}</p>" for line in (*score.verdict, recommendation(score.scheme))),
             *(f'<p class="warning">{escape(note)}</p>' for note in score.warnings),
-            table(tables.score_rows(score)),
-            f"<h3>Four targets</h3>{table([tables.TASK_HEADER, *task])}<p>{CAVEAT}</p>"
-            if task
-            else "",
+            table(tables.score_rows(score), "Main measures"),
+            f"{table([tables.TASK_HEADER, *task], 'Four targets')}<p>{CAVEAT}</p>" if task else "",
             '<div class="pair"><div><h3>Confusion matrix</h3>',
             _figure(
                 figures.confusion(score.classes, np.array(score.confusion)),
@@ -84,9 +84,9 @@ def section(evaluation: Evaluation, heading: str, score: Score | None = None) ->
                 "lag by up to a window. "
                 + (f"Only the first {shown} are shown." if shown < len(evaluation.runs) else ""),
             ),
-            f"<h3>Recordings</h3>{table([['Name', 'SHA-256 of its samples'], *files])}",
+            table([["Name", "SHA-256 of its samples"], *files], "Recordings"),
             "<details><summary>Each trial</summary>",
-            table(tables.prediction_rows(score)),
+            table(tables.prediction_rows(score), "Cues, and what was decoded"),
             "</details>",
         ]
     )

@@ -19,7 +19,7 @@ from bci_online.evaluation.score import (
     ScoredFile,
     SubsetScore,
 )
-from bci_online.evaluation.verdict import verdict
+from bci_online.evaluation.verdict import electrode_caution, verdict
 from bci_online.names import RATE_HZ, REST, scored_classes
 from bci_online.steps import Array
 
@@ -85,7 +85,8 @@ class Evaluation:
             files=list(dict.fromkeys(files)),
         )
         scheme = recommend(len(self.directions), accuracy, score.streaming)
-        return replace(score, scheme=scheme, verdict=verdict(score))
+        caution = electrode_caution(self.runs[0].model.channels)
+        return replace(score, scheme=scheme, verdict=verdict(score) + caution)
 
     def summary(self) -> dict[str, Any]:
         """The `score` as a model stores it: without the task, the trials and the files."""

@@ -1,7 +1,7 @@
 """The arithmetic of honest scores."""
 
 import numpy as np
-from scipy.stats import binom, binomtest
+from scipy.stats import binom, binomtest, sem, t
 from sklearn.metrics import cohen_kappa_score
 
 from bci_online.steps import Array
@@ -25,6 +25,20 @@ def interval(right: int, trials: int) -> list[float]:
     """Wilson's 95 % confidence interval of an accuracy."""
     low, high = binomtest(right, trials).proportion_ci(1 - ALPHA, "wilson")
     return [float(low), float(high)]
+
+
+def interval_over_people(accuracies: Array, trials: int) -> list[float]:
+    """The 95 % interval of the mean of several people: Student's, with people as the unit.
+
+    People who happen to score alike would make it narrower than their `trials` allow, so it
+    always covers Wilson's. For one person it is Wilson's.
+    """
+    mean = float(np.mean(accuracies))
+    low, high = interval(round(mean * trials), trials)
+    if len(accuracies) < 2:
+        return [low, high]
+    margin = float(t.ppf(1 - ALPHA / 2, len(accuracies) - 1) * sem(accuracies))
+    return [max(min(low, mean - margin), 0.0), min(max(high, mean + margin), 1.0)]
 
 
 def chance_limit(trials: int, chance: float, alpha: float = ALPHA) -> float:
@@ -52,3 +66,11 @@ def paired_p_value(first: Array, second: Array) -> float:
     """McNemar's exact test, on which of the same trials two methods got right."""
     wins, losses = int(np.sum(first & ~second)), int(np.sum(~first & second))
     return float(binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
+
+
+def p_value_over_people(differences: Array) -> float:
+    """The paired t-test, on the difference in accuracy of each of two or more people."""
+    mean, error = abs(np.mean(differences)), sem(differences)
+    if not error:
+        return 0.0 if mean else 1.0
+    return float(2 * t.sf(mean / error, len(differences) - 1))

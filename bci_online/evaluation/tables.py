@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from bci_online.evaluation.four_targets import mean_task_score
 from bci_online.evaluation.ranking import RecipeScore
 from bci_online.evaluation.result import Result
@@ -15,6 +13,7 @@ from bci_online.names import REST, WORDS
 
 Rows = list[list[str]]  # the first is the header
 
+TASK_TITLE = "The four-target task"
 TASK_HEADER = [
     *("Scheme", "Rounds", "Right target", "Wrong target", "Seconds"),
     *("Shuffled: right", "Shuffled: wrong", "Shuffled: seconds"),
@@ -93,13 +92,16 @@ def subject_rows(results: Sequence[Result]) -> Rows:
 
 def comparison_rows(comparison: Sequence[RecipeScore]) -> Rows:
     """A row for each recipe, over all subjects."""
-    rows = [["Recipe", "Mean accuracy", "95 % interval", "ms per window", "Against the best"]]
+    several = any(row.people > 1 for row in comparison)
+    heading = "95 % interval" + " over people" * several
+    rows = [["Recipe", "Mean accuracy", heading, "ms per window", "Against the best"]]
     for row in comparison:
         standing = "within noise" if row.within_noise else "worse"
-        limits = interval(int(np.rint(row.accuracy * row.trials)), row.trials)
+        limits = row.confidence_interval or interval(round(row.accuracy * row.trials), row.trials)
         rows.append(
             [
-                *(row.recipe, _exact(row.accuracy), " to ".join(map(percent, limits))),
+                *(row.recipe, _exact(row.accuracy)),
+                " to ".join(map(percent, limits)),
                 f"{row.window_ms:z.2f}",
                 "best" if row.best else f"{standing} (p = {row.p_value:.2g})",
             ]

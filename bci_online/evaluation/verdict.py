@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from bci_online.caller import by_reader
-from bci_online.errors import enumerated
+from bci_online.errors import enumerated, listing
 from bci_online.evaluation.score import LiveScore, Score
 from bci_online.names import REST, WORDS
 from bci_online.settings import DIRECTIONS
+from bci_online.sources.montage import over_motor_cortex, position
 
 USABLE = 0.7  # the accuracy that is commonly asked of a BCI for control
 FEW_TRIALS = 30
@@ -46,6 +47,17 @@ def verdict(score: Score) -> list[str]:
     if not score.held_out:
         return [*lines, "The model was trained on some of these trials, so this says little."]
     return [*lines, *_control(score), *_live(score.streaming, len(score.directions))]
+
+
+def electrode_caution(channels: Sequence[str]) -> list[str]:
+    """One sentence or none. Where most names give no place on the scalp, nothing is known."""
+    placed = [name for name in channels if position(name)]
+    if 2 * len(placed) <= len(channels) or over_motor_cortex(placed):
+        return []
+    return [
+        f"Caution: no electrode lies over the motor cortex ({listing(channels)}). A score above "
+        "chance may come from the eyes or from muscles, and not from imagined movement."
+    ]
 
 
 def _control(score: Score) -> list[str]:

@@ -25,8 +25,7 @@ def apply_events(recording: Recording, path: Path, column: str | None = None) ->
     """
     if not recording.source.rate_hz:
         return
-    bids = path.with_name(re.sub(r"(_i?eeg)?\.\w+(\.gz)?$", "", path.name, flags=re.I) + BIDS_FILE)
-    pro = path.with_name(re.sub(r"(\.(md|mc|pm|fe|bp))*$", "", path.stem) + emotiv.SIDE_FILE)
+    bids, pro = _event_files(path)
     if _has_rows(bids):
         recording.replace_markers(_read(recording, bids, "onset", ("trial_type", "value"), column))
     elif _has_rows(pro):
@@ -35,6 +34,18 @@ def apply_events(recording: Recording, path: Path, column: str | None = None) ->
             recording.replace_markers(series)
         else:
             recording.series += [replace(one, set_aside=True) for one in series]
+
+
+def read_with(path: Path) -> list[Path]:
+    """The files that may be read with a recording: its events, and BrainVision's and EEGLAB's."""
+    parts = [path.with_suffix(suffix) for suffix in (".eeg", ".dat", ".vmrk", ".fdt")]
+    return [*_event_files(path), *parts]
+
+
+def _event_files(path: Path) -> tuple[Path, Path]:
+    bids = re.sub(r"(_i?eeg)?\.\w+(\.gz)?$", "", path.name, flags=re.I) + BIDS_FILE
+    pro = re.sub(r"(\.(md|mc|pm|fe|bp))*$", "", path.stem) + emotiv.SIDE_FILE
+    return path.with_name(bids), path.with_name(pro)
 
 
 def _has_rows(path: Path) -> bool:
