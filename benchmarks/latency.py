@@ -21,6 +21,7 @@ from bci_online.streams.lsl import keep_local, lsl
 from bci_online.streams.outlets import eeg_outlet
 
 COMMAND = ("-m", "bci_online")
+MAIN = "from bci_online.cli import main; main()"  # the same, to follow other code after `-c`
 HOP, ROUNDS, HOPS_PER_TURN = 16, 8, 40
 
 
