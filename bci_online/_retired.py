@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pywt
 from scipy.special import entr
 
 from bci_online.classifiers.base import products
@@ -18,7 +19,7 @@ from bci_online.evaluation.verdict import verdict as verdict_on
 from bci_online.features.lyapunov import row_exponents
 from bci_online.features.neighbours import SEPARATION
 from bci_online.features.paper import STEPS
-from bci_online.features.wavelet_packets import low_packets
+from bci_online.features.wavelet_packets import low_nodes
 from bci_online.names import RATE_HZ
 from bci_online.selection.fitness import SubsetScorer
 from bci_online.steps import Array
@@ -108,6 +109,15 @@ def fill_exponents(rows: Array, settings: Array, steps: int, exponents: Array) -
     if found is not None:
         exponents[:] = found
     return found is not None
+
+
+def filter_pair(wavelet: str) -> Array:
+    return np.array(pywt.Wavelet(wavelet).filter_bank[:2])
+
+
+def low_packets(rows: Array, filters: Array) -> Array:
+    wavelet = pywt.Wavelet(filter_bank=[*filters, *filters[:, ::-1]])
+    return low_nodes(rows, wavelet).reshape(8 * len(rows), -1)
 
 
 def fill_rhythms(rows: Array, filters: Array, result: Array) -> None:

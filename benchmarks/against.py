@@ -16,11 +16,11 @@ from common import imagery, run_file, table
 
 HERE = Path(__file__).resolve().parents[1]
 CASES = [(model, rate) for model in ("physionet-s002-elm", "anyone") for rate in (128, 250)]
-TURNS, LATENCY_TURNS = 60, 2
+TURNS, LATENCY_TURNS = 200, 2
 
 # For each line that names a model and a rate, it answers with the CPU seconds of a hop.
 HOPS = """
-import sys, time
+import os, sys, time
 from functools import cache
 import numpy as np
 from scipy.signal import resample_poly
@@ -33,18 +33,20 @@ signal = load_model("physionet-s002-elm").front_end(recording.source).push(recor
 
 @cache
 def case(model, rate):
-    samples = np.tile(resample_poly(signal[:, :15_000], rate, 128, axis=1), 4)
+    samples = np.tile(resample_poly(signal[:, :15_000], rate, 128, axis=1), 6)
     chunks = iter(np.array_split(samples, samples.shape[1] * 8 // rate, axis=1))
     decoder = Decoder(load_model(model), labels, rate)
     for _ in range(200):
         decoder.push(next(chunks))
     return decoder, chunks
 
+if hasattr(os, "sched_setaffinity"):  # one core for both, since cores differ in speed
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 with threadpool_limits(1):
     for model, rate in map(str.split, sys.stdin):
         decoder, chunks = case(model, int(rate))
         start = time.thread_time()
-        hops = sum(len(decoder.push(next(chunks))) for _ in range(48))
+        hops = sum(len(decoder.push(next(chunks))) for _ in range(24))
         print((time.thread_time() - start) / hops, flush=True)
 """
 

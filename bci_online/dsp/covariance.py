@@ -26,9 +26,19 @@ def band_coefficients(x: Array, low_hz: float = 8.0, high_hz: float = 30.0) -> A
 
 
 def matrix_function(matrices: Array, function: Callable[[Array], Array]) -> Array:
-    """Apply a function to the eigenvalues of symmetric matrices."""
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+    """Apply a function to the eigenvalues of symmetric matrices. One with NaN gives NaN."""
+    try:
+        values, vectors = np.linalg.eigh(matrices)
+    except np.linalg.LinAlgError:  # one such matrix fails the whole batch
+        finite = np.isfinite(matrices).all(axis=(-2, -1), keepdims=True)
+        values, vectors = np.linalg.eigh(np.where(finite, matrices, np.eye(matrices.shape[-1])))
+        vectors = np.where(finite, vectors, np.nan)
+    return (vectors * function(values)[..., None, :]) @ vectors.mT
+
+
+def shrunk_logarithm(matrices: Array) -> Array:
+    """Of `0.9 C + 0.1 I`, for whitened covariances C, which may be singular."""
+    return matrix_function(matrices, lambda values: np.log(0.9 * values + 0.1))
 
 
 def log_mean(matrices: Array) -> Array:
@@ -58,9 +68,6 @@ def tangent_coordinates(matrices: Array, whiteners: Array) -> Array:
 
     `(..., c, c) -> (..., c * (c + 1) / 2)`. A matrix that is not finite gives NaN.
     """
-    whitened = whiteners @ matrices @ whiteners.mT
-    finite = np.isfinite(whitened).all(axis=(-2, -1))
-    logarithms = np.full(whitened.shape, np.nan)
-    logarithms[finite] = matrix_function(whitened[finite], np.log)
-    rows, columns = np.triu_indices(whitened.shape[-1])
+    logarithms = matrix_function(whiteners @ matrices @ whiteners.mT, np.log)
+    rows, columns = np.triu_indices(matrices.shape[-1])
     return logarithms[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))

@@ -1,4 +1,4 @@
-"""A preallocated buffer of the newest samples."""
+"""A buffer of the newest samples."""
 
 import numpy as np
 
@@ -6,29 +6,22 @@ from bci_online.steps import Array
 
 
 class RingBuffer:
-    """Holds the last `capacity` samples. Each is stored twice, so a window never wraps."""
+    """Holds the last `capacity` samples."""
 
     def __init__(self, channels: int, capacity: int) -> None:
         self.capacity = capacity
         self.written = 0
-        self._data = np.zeros((channels, 2 * capacity))
+        self._data = np.zeros((channels, capacity))
 
     def write(self, chunk: Array) -> None:
         """Append `(channels, samples)`."""
-        kept = chunk[:, -self.capacity :]
         self.written += chunk.shape[1]
-        start = (self.written - kept.shape[1]) % self.capacity
-        stop = start + kept.shape[1]
-        fits = min(stop, self.capacity) - start
-        self._data[:, start:stop] = kept
-        self._data[:, start + self.capacity : stop + self.capacity] = kept[:, :fits]
-        if stop > self.capacity:
-            self._data[:, : stop - self.capacity] = kept[:, fits:]
+        newest = chunk[:, -self.capacity :]
+        self._data = np.concatenate((self._data[:, newest.shape[1] :], newest), axis=1)
 
     def latest(self, samples: int) -> Array:
-        """A view of the newest samples, valid until the next write."""
+        """A view of the newest samples."""
         held = min(self.written, self.capacity)
         if samples > held:
             raise ValueError(f"Asked for {samples} samples, but the buffer holds {held}.")
-        stop = self.written % self.capacity + self.capacity
-        return self._data[:, stop - samples : stop]
+        return self._data[:, self.capacity - samples :]

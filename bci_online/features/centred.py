@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from bci_online.dsp.logarithm import shrunk_logarithm
+from bci_online.dsp.covariance import shrunk_logarithm
 from bci_online.features.base import FeatureSet
 from bci_online.features.paper import six_of_spectra
 from bci_online.features.whitening import MU_AND_BETA, band_covariances
@@ -39,11 +39,13 @@ class SpectralFeatures(FeatureSet):
 
 
 @cache
-def _triangles(channels: int) -> tuple[Array, Array]:
-    """Where the upper triangles of two matrices lie, taken as flat, and each value's weight."""
-    rows, columns = np.triu_indices(channels)
-    places, weights = rows * channels + columns, np.where(rows == columns, POWER_WEIGHT, np.sqrt(2))
-    return np.r_[places, places + channels**2], np.tile(weights, 2)
+def _layout(channels: int, rows: int, paper: float, tangent: float) -> tuple[Array, Array]:
+    """Where the upper triangles of two matrices lie, taken as flat, and every feature's weight."""
+    i, j = np.triu_indices(channels)
+    places = i * channels + j
+    of_paper = np.tile(paper * TANGENT_SPREAD / PAPER_SPREADS, rows)
+    of_tangent = tangent * np.where(i == j, POWER_WEIGHT, np.sqrt(2))
+    return np.r_[places, places + channels**2], np.r_[of_paper, of_tangent, of_tangent]
 
 
 class CentredFeatures(SpectralFeatures):
@@ -77,12 +79,10 @@ class CentredFeatures(SpectralFeatures):
     def of_spectra(self, bins: Array, samples: int) -> Array:
         count, channels, _ = bins.shape
         rows = self.rows or range(0, channels, -(-channels // PAPER_ROWS))
-        paper = six_of_spectra(bins.take(rows, axis=1), samples)
-        paper *= self.weights[0] * TANGENT_SPREAD / PAPER_SPREADS
-        places, weights = _triangles(channels)
+        places, weights = _layout(channels, len(rows), *self.weights)
+        paper = six_of_spectra(bins.take(rows, axis=1), samples).reshape(count, -1)
         tangent = tangent_matrices(bins, samples).reshape(count, -1).take(places, axis=1)
-        tangent *= self.weights[1] * weights
-        return np.concatenate((paper.reshape(count, -1), tangent), axis=1)
+        return np.concatenate((paper, tangent), axis=1) * weights
 
 
 class SitePowerFeatures(SpectralFeatures):
@@ -106,8 +106,12 @@ class SitePowerFeatures(SpectralFeatures):
         self.channels = channels
 
     def of_spectra(self, bins: Array, samples: int) -> Array:
-        powers = np.diagonal(tangent_matrices(bins, samples), axis1=2, axis2=3)
-        result = np.zeros((*powers.shape[:2], len(self.sites)))
-        rows = [k for k, name in enumerate(self.channels) if name in self.sites]
-        result[..., [self.sites.index(self.channels[k]) for k in rows]] = powers[..., rows]
-        return result.reshape(len(bins), -1)
+        powers = tangent_matrices(bins, samples).diagonal(axis1=2, axis2=3)
+        picked = powers @ _site_matrix(tuple(self.channels), tuple(self.sites))
+        return picked.reshape(len(bins), -1)
+
+
+@cache
+def _site_matrix(channels: tuple[str, ...], sites: tuple[str, ...]) -> Array:
+    """`(channels, sites)`: one where they are the same, and otherwise zero."""
+    return np.array([[channel == site for site in sites] for channel in channels], float)

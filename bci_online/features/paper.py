@@ -9,7 +9,12 @@ from bci_online.features.base import FeatureSet
 from bci_online.features.embedding import cc_embedding
 from bci_online.features.lyapunov import row_exponents, settings_for
 from bci_online.features.neighbours import SEPARATION
-from bci_online.features.wavelet_packets import SHARES_AND_ENTROPY, rhythm_energies, rhythms
+from bci_online.features.wavelet_packets import (
+    SHARES_AND_ENTROPY,
+    low_nodes_of_spectra,
+    rhythm_energies,
+    rhythms,
+)
 from bci_online.names import RATE_HZ
 from bci_online.steps import Array
 
@@ -65,7 +70,7 @@ def exponents_and_rhythms(
             f"dimension={dimension} and delay={delay} do not fit {samples} samples. "
             "Lower them, or use longer windows."
         )
-    return exponents, rhythms(rows)
+    return exponents, rhythms(low_nodes_of_spectra(band, samples))
 
 
 @kernel

@@ -11,15 +11,14 @@ from bci_online.dsp.covariance import (
     log_mean,
     tangent_coordinates,
 )
-from bci_online.dsp.filters import as_rows, detrend, taper
+from bci_online.dsp.filters import detrend, taper
 from bci_online.features.base import BATCH, FeatureSet, inverse_spread
 from bci_online.features.csp import common_spatial_patterns
 from bci_online.features.paper import exponents_and_rhythms, learn_embeddings
 from bci_online.features.wavelet_packets import (
     ALPHA_AND_BETA_ENERGY,
     SHARES_AND_ENTROPY,
-    filter_pair,
-    low_packets,
+    low_nodes,
 )
 from bci_online.steps import Array
 
@@ -97,7 +96,6 @@ class SpatialFeatures(FeatureSet):
 def _band_covariances(windows: Array) -> Array:
     """Of the Fourier bins of 8-30 Hz, and the packets of 8-16 and 16-32 Hz: `(n, 3, c, c)`."""
     count, channels, samples = windows.shape
-    nodes = low_packets(as_rows(windows * taper(samples)), filter_pair("db6"))
-    nodes = nodes.reshape(count, channels, 8, -1)  # of 4 Hz each
+    nodes = low_nodes(windows * taper(samples))  # of 4 Hz each
     mu, beta = (part.reshape(count, channels, -1) for part in (nodes[:, :, 2:4], nodes[:, :, 4:]))
     return np.stack([covariances(band) for band in (band_coefficients(windows), mu, beta)], axis=1)

@@ -10,10 +10,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from sklearn.base import TransformerMixin
 
-from bci_online.dsp.covariance import matrix_function
+from bci_online.dsp.covariance import matrix_function, shrunk_logarithm
 from bci_online.dsp.filters import as_rows, line_through, taper
 from bci_online.dsp.jit import kernel
-from bci_online.dsp.logarithm import shrunk_logarithm
 from bci_online.names import RATE_HZ
 from bci_online.steps import Array, Step
 
@@ -31,19 +30,14 @@ BANDS = (Band(4, 8, 5.0), Band(8, 16, 6.0), Band(16, 32, 4.0))
 MU_AND_BETA = slice(1, None)
 SMALLEST_VALUE = 1e-5  # of a correlation matrix's eigenvalues; a common average leaves one at zero
 USUAL_PERCENTILE, USUAL_MARGIN = 95, 1.15
-
-
-_BAND = np.dtype([("start", "i8"), ("stop", "i8"), ("unit", "f8")])
+_POWERS = np.array([band.rms_uv**2 for band in BANDS])
 
 
 @cache
-def _bands(samples: int) -> Array:
-    """Each band's place among a real FFT's values seen as reals, and what makes it a unit."""
-    result = []
-    for band in BANDS:
-        low, high = (int(np.ceil(hz * samples / RATE_HZ)) for hz in (band.low_hz, band.high_hz))
-        result.append((2 * low, 2 * high, np.sqrt(2) / (samples * band.rms_uv)))
-    return np.array(result, _BAND)
+def _places(samples: int) -> Array:
+    """`(bands, 2)`: where each band starts and stops in a `tapered_spectrum`."""
+    edges_hz = np.array([(band.low_hz, band.high_hz) for band in BANDS])
+    return 2 * np.ceil(edges_hz * samples / RATE_HZ).astype(np.uint64)
 
 
 def tapered_spectrum(windows: Array) -> Array:
@@ -57,19 +51,19 @@ def tapered_spectrum(windows: Array) -> Array:
 def band_covariances(spectrum: Array, samples: int, bands: slice = slice(None)) -> Array:
     """`(..., channels, values) -> (..., bands, channels, channels)`, in units of `rms_uv`."""
     *windows, channels, values = spectrum.shape
-    if values < _bands(samples)["stop"][-1]:  # the kernel checks no index
+    if values < _places(samples)[-1, 1]:  # the kernel checks no index
         raise ValueError(f"{values} values do not reach 32 Hz in {samples} samples.")
-    chosen, spectra = _bands(samples)[bands], as_rows(spectrum).reshape(-1, channels, values)
-    result = np.empty((len(spectra), len(chosen), channels, channels))
-    _covary(spectra, chosen, result)
-    return result.reshape(*windows, len(chosen), channels, channels)
+    places, spectra = _places(samples)[bands], spectrum.reshape(-1, channels, values)
+    result = np.empty((len(spectra), len(places), channels, channels))
+    _covary(np.ascontiguousarray(spectra), samples, places, _POWERS[bands], result)
+    return result.reshape(*windows, len(places), channels, channels)
 
 
 def whitened_bins(whiteners: Array, spectrum: Array, samples: int) -> Array:
     """From `tapered_spectrum` to complex bins up to 32 Hz, given `(..., bands, c, c)`."""
-    bands = _bands(samples)
-    whitened = np.zeros((*spectrum.shape[:-1], bands["stop"][-1]))
-    for k, (start, stop, _) in enumerate(bands.tolist()):
+    places = _places(samples).tolist()
+    whitened = np.zeros((*spectrum.shape[:-1], places[-1][1]))
+    for k, (start, stop) in enumerate(places):
         place = slice(start, stop)
         np.matmul(whiteners[..., k, :, :], spectrum[..., place], out=whitened[..., place])
     return whitened.view(complex)
@@ -85,16 +79,16 @@ def _detrend_and_taper(rows: Array, weights: Array, result: Array) -> None:
 
 
 @kernel
-def _covary(spectra: Array, bands: Array, result: Array) -> None:
+def _covary(spectra: Array, samples: int, places: Array, powers: Array, result: Array) -> None:
     for w in range(len(spectra)):
-        for b in range(len(bands)):
-            start, stop, unit = np.uint64(bands[b].start), np.uint64(bands[b].stop), bands[b].unit
+        for b in range(len(places)):
+            unit = 2 / (samples * samples * powers[b])
             for i in range(spectra.shape[1]):
                 for j in range(i + 1):
                     total = 0.0
-                    for k in range(start, stop):
+                    for k in range(places[b, 0], places[b, 1]):
                         total += spectra[w, i, k] * spectra[w, j, k]
-                    result[w, b, i, j] = result[w, b, j, i] = total * unit * unit
+                    result[w, b, i, j] = result[w, b, j, i] = total * unit
 
 
 class Reference:
@@ -125,8 +119,7 @@ class Reference:
 
     def covariance(self) -> Array:
         """Over the bands that imagery changes, in square microvolts."""
-        powers = np.array([band.rms_uv**2 for band in BANDS])
-        return (powers[:, None, None] * self.matrices)[MU_AND_BETA].sum(axis=0)
+        return (_POWERS[:, None, None] * self.matrices)[MU_AND_BETA].sum(axis=0)
 
     def offset(self, covariances: Array) -> Array:
         """The way from here to each covariance, in the tangent space."""
@@ -156,9 +149,15 @@ def distance(offsets: Array) -> Array:
     The channels' own powers count as much as all their pairs, whose noise would hide a change of
     gain.
     """
-    squares = offsets[..., MU_AND_BETA, :, :] ** 2
-    powers = np.diagonal(squares, axis1=-1, axis2=-2)
-    return np.sqrt(squares.mean(axis=(-1, -2, -3)) + powers.mean(axis=(-1, -2)))
+    values = offsets[..., MU_AND_BETA, :, :].reshape(*offsets.shape[:-3], -1)
+    return np.sqrt(np.vecdot(values * values, _distance_weights(offsets.shape[-1])))
+
+
+@cache
+def _distance_weights(channels: int) -> Array:
+    """The mean over all entries of the bands' matrices, plus the mean over their diagonals."""
+    bands = len(BANDS[MU_AND_BETA])
+    return np.tile((1 / channels**2 + np.eye(channels) / channels).ravel() / bands, bands)
 
 
 def usual_limit(distances: Array) -> float:

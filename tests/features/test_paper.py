@@ -24,11 +24,17 @@ def test_lyapunov_equals_neurokit(head, settings):
     assert features.max_lyapunov(x, *settings) == pytest.approx(theirs, abs=1e-9)
 
 
-@pytest.mark.parametrize("samples", [256, 512, 525, 499])
+@pytest.mark.parametrize("samples", [256, 512, 525, 499, 1024])
 def test_the_six_features_equal_the_peers(head, samples):
     x = head.eeg[:, 7000 : 7000 + samples]
     theirs = np.array([references.six_features(row) for row in x])
     assert features.six_features(x) == pytest.approx(theirs, abs=1e-9)
+
+
+@pytest.mark.parametrize("samples", [256, 499, 1024])
+def test_a_row_has_the_same_features_alone_as_in_a_batch(samples):
+    x = np.random.default_rng(0).normal(size=(37, samples))
+    assert np.array_equal(features.six_features(x), [features.six_features(row) for row in x])
 
 
 @given(

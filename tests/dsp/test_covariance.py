@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from bci_online.dsp.covariance import matrix_function
-from bci_online.dsp.logarithm import shrunk_logarithm
+from bci_online.dsp.covariance import shrunk_logarithm
 from bci_online.features.whitening import Reference
 
 
@@ -14,11 +13,20 @@ def covariances(channels):
 
 
 @pytest.mark.parametrize("channels", [1, 3, 16, 40])
-def test_it_equals_that_by_eigenvalues_alone_or_in_a_batch(channels):
+def test_the_exponential_undoes_the_logarithm_alone_or_in_a_batch(channels):
     stack = covariances(channels)
-    expected = matrix_function(0.9 * stack + 0.1 * np.eye(channels), np.log)
-    assert shrunk_logarithm(stack) == pytest.approx(expected, abs=3e-8)
+    expected = 0.9 * stack + 0.1 * np.eye(channels)
+    assert expm(shrunk_logarithm(stack)) == pytest.approx(expected, abs=1e-8)
     assert np.array_equal(shrunk_logarithm(stack), [shrunk_logarithm(one) for one in stack])
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_matrix_that_is_not_finite_spoils_no_other(value):
+    stack = covariances(16)[:3]
+    expected = shrunk_logarithm(stack)
+    stack[1, 2, :] = stack[1, :, 2] = value
+    result = shrunk_logarithm(stack)
+    assert np.isnan(result[1]).all() and np.array_equal(result[::2], expected[::2])
 
 
 @pytest.mark.parametrize("size", [0.01, 0.19, 0.21, 3])
