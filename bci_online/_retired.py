@@ -25,6 +25,21 @@ from bci_online.selection.fitness import SubsetScorer
 from bci_online.steps import Array
 from bci_online.training.gate_setting import HeldOut, with_gate
 
+SUCCESSORS = {
+    "Judge": "selection.fitness.SubsetScorer",
+    "calibrated": "training.gate_setting.with_gate",
+    "compare": "evaluation.ranking.rank_recipes",
+    "comparison_rows": "evaluation.tables.comparison_rows",
+    "confusion_rows": "evaluation.tables.confusion_rows",
+    "fill_exponents": "features.max_lyapunov",
+    "fill_features": "features.six_features",
+    "fill_rhythms": "features.rhythm_energies",
+    "pass_band": "features.band_pass",
+    "remove_lines": "dsp.filters.detrend",
+    "score_rows": "evaluation.tables.score_rows",
+    "verdict": "evaluation.verdict.verdict",
+}
+
 FAR = np.iinfo(np.int64).max
 LANES = 16
 MAX_HOPS = 5000

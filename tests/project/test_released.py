@@ -2,12 +2,18 @@
 
 import subprocess
 import sys
+import warnings
 from importlib import import_module
 
+import numpy as np
 import pytest
 
+from bci_online import _moved, _retired
+from tests import references
 from tests.helpers import ROOT
 from tests.project import interface
+
+pytestmark = pytest.mark.filterwarnings("ignore:bci_online:DeprecationWarning")
 
 LINES = [
     line.split()
@@ -59,16 +65,72 @@ def test_every_flag_route_and_field(kinds, present):
     assert released and released - set(present()) == set()
 
 
-def test_a_module_that_moved_is_the_same_module():
-    script = """
+def run_python(*arguments):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True)
+
+
+def test_an_old_path_warns_on_the_callers_line_and_names_the_new_one():
+    script = """import importlib
 from bci_online.dsp.source import Source
 from bci_online.dsp import montage
-import bci_online.dsp.units, bci_online.sources.montage, bci_online.sources.source
+units = importlib.import_module("bci_online.dsp.units")
+from bci_online.recordings.tables import Table
+from bci_online.dsp.filters import detrend
+from bci_online.dsp.filters import remove_lines
+from bci_online.dsp.fourier import twiddles
+import bci_online.sources.montage, bci_online.sources.source
 assert Source is bci_online.sources.source.Source and montage is bci_online.sources.montage
-print(montage.__name__, montage.__spec__.name, bci_online.dsp.units.parse_unit("mV"))
+assert montage.__spec__.name == "bci_online.sources.montage" and units.parse_unit("mV") == 1000
 """
-    said = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert said.split() == ["bci_online.sources.montage"] * 2 + ["1000.0"]
+    said = run_python("-c", script).stderr.replace("bci_online.", "").splitlines()
+    assert [line.replace(" DeprecationWarning:", "") for line in said if line[0] == "<"] == [
+        "<string>:2: dsp.source is deprecated. Use sources.source.",
+        "<string>:3: dsp.montage is deprecated. Use sources.montage.",
+        "<string>:4: dsp.units is deprecated. Use sources.units.",
+        "<string>:5: recordings.tables.Table is deprecated. Use recordings.text.table.Table.",
+        "<string>:7: dsp.filters.remove_lines is deprecated. Use dsp.filters.detrend.",
+        "<string>:8: dsp.fourier.twiddles is deprecated. Nothing replaces it.",
+    ]
+
+
+def test_a_released_name_warns_unless_it_is_still_in_its_place(monkeypatch):
+    wrong = []
+    for place in {line[0] for line in LINES if ":" in line[0]}:
+        path, _, name = place.partition(":")
+        if path.partition(".")[2] not in _moved.MOVED | _moved.RETIRED or "." in name:
+            continue
+        if import_module(path).__name__ != path:  # such a module warns when it is first imported
+            monkeypatch.delitem(sys.modules, path)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            module = import_module(path)
+            getattr(module, name)
+        in_place = module.__name__ == path and name in vars(module)
+        if [warning.filename for warning in caught] != ([] if in_place else [__file__]):
+            wrong.append(place)
+    assert wrong == []
+
+
+def test_the_package_itself_uses_no_old_path():
+    script = """import importlib, pkgutil, bci_online
+for found in pkgutil.walk_packages(bci_online.__path__, "bci_online."):
+    if not found.name.endswith("__main__"):
+        print(importlib.import_module(found.name).__name__)
+"""
+    imported = run_python("-W", "error:bci_online", "-c", script).stdout.split()
+    assert {"bci_online._retired", "bci_online.cli.run"} <= set(imported)
+
+
+def test_what_a_warning_recommends_exists():
+    for path, _, name in (new.rpartition(".") for new in _retired.SUCCESSORS.values()):
+        assert name in vars(import_module(f"bci_online.{path}"))
+
+
+def test_the_packets_of_given_filters():
+    from bci_online.features.wavelet_packets import filter_pair, low_packets
+
+    x = np.random.default_rng(0).normal(size=(1, 256))
+    expected = references.packet_nodes(x[0], "db4", 4)[:8]
+    assert low_packets(x, filter_pair("db4")) == pytest.approx(expected)
 
 
 def test_what_took_and_gave_dicts_still_does(model):
