@@ -104,7 +104,7 @@ def _typed(value: object) -> str:
 
 
 _SET_UP = "in Set-up"
-_WIRING = "in Set-up, under “Channel names, unit and rate”"
+_WIRING = "in Set-up (under “Channel names, unit and rate”)"
 
 # The signal
 BOARD = Setting("--board", "board", "the board", _SET_UP)

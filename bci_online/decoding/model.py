@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from bci_online.caller import by_reader
+from bci_online import settings
+from bci_online.caller import Reader, by_reader, reader
 from bci_online.control import schemes_for
 from bci_online.decoding.conditioning import Head
 from bci_online.decoding.front_end import FrontEnd
@@ -20,7 +21,7 @@ from bci_online.errors import UserError, listing
 from bci_online.features import SitePowerFeatures, Whitener
 from bci_online.features.centred import SpectralFeatures
 from bci_online.names import DIRECTIONS, REST
-from bci_online.settings import CHANNEL_NAMES
+from bci_online.settings import CHANNEL_NAMES, Note
 from bci_online.sources.montage import PRESETS, nearest_motor_cortex, spelling_key
 from bci_online.sources.source import Source
 from bci_online.steps import Array, Step
@@ -43,6 +44,27 @@ def run_centred(steps: Sequence[Step], bins: Array, samples: int) -> Array:
         if steps and isinstance(steps[0], SpectralFeatures):
             return run_steps(steps[1:], steps[0].of_spectra(bins, samples))
     return run_steps(steps, np.fft.irfft(bins, samples))
+
+
+def training_hint(directions: Sequence[str]) -> Note:
+    """The one part of a verdict that names a setting."""
+
+    def words() -> str:
+        chosen = by_reader(settings.DIRECTIONS.given(",".join(directions)), page="only those")
+        return f"(train with {chosen})"
+
+    return Note.about(settings.DIRECTIONS, words)
+
+
+def _stored_verdict(score: dict[str, Any]) -> list[str]:
+    """It was worded for whoever trained the model, and the page shows no flag."""
+    lines: list[str] = score.get("verdict", [])
+    if reader() is Reader.PAGE:
+        for subset in score.get("subsets", []):
+            hint = training_hint(subset["directions"])
+            for stored in hint.wordings.values():
+                lines = [line.replace(stored, hint) for line in lines]
+    return lines
 
 
 def check_sensitivity(sensitivity: float) -> None:
@@ -287,7 +309,7 @@ class Model:
             "chance": self.score.get("chance"),
             "schemes": schemes_for(self.classes),
             "recommended_scheme": self.score.get("scheme"),
-            "verdict": self.score.get("verdict", []),
+            "verdict": _stored_verdict(self.score),
         }
 
 

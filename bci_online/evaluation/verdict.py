@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from bci_online.caller import by_reader
+from bci_online.decoding.model import training_hint
 from bci_online.errors import enumerated, listing
 from bci_online.evaluation.score import LiveScore, Score
 from bci_online.names import REST, WORDS
-from bci_online.settings import DIRECTIONS
 from bci_online.sources.montage import over_motor_cortex, position
 
 USABLE = 0.7  # the accuracy that is commonly asked of a BCI for control
@@ -81,7 +80,7 @@ def _control(score: Score) -> list[str]:
     lines += [
         f"{_spoken(subset.directions).capitalize()} can be told apart: "
         f"{percent(subset.accuracy)} among those alone. They were picked afterwards, so "
-        f"expect a little less (train with {_only(subset.directions)})."
+        f"expect a little less {training_hint(subset.directions)}."
         for subset in usable
     ]
     for best in [] if usable else score.subsets[:1]:
@@ -91,10 +90,6 @@ def _control(score: Score) -> list[str]:
             f"{percent(max(best.chance_limit, USABLE))}."
         )
     return lines
-
-
-def _only(directions: list[str]) -> str:
-    return by_reader(DIRECTIONS.given(",".join(directions)), page="only those")
 
 
 def _live(live: LiveScore, directions: int) -> list[str]:

@@ -42,7 +42,7 @@ STILL_WITH_FLAGS = [
     "streams/replay.py",
 ]
 FLAG = re.compile(r"(?<![\w-])--(?!lsltime)[a-z]")  # that one is muselsl's
-WIRING = "in Set-up, under “Channel names, unit and rate”"
+WIRING = "in Set-up (under “Channel names, unit and rate”)"
 
 
 def texts_in(path):
@@ -141,6 +141,14 @@ def test_a_recording_that_was_read_earlier_warns_in_the_words_of_its_new_reader(
     recording.markers = synthetic_recording(5, 0).markers
     warnings = evaluate(recording, model="anyone").warnings
     assert recording.notes[0].endswith("pass --unit.") and warnings[0].endswith("pass `unit`.")
+
+
+def test_a_stored_verdict_gives_the_page_no_flag():
+    model = load_model("physionet-s002-elm")
+    assert "(train with --directions L,R)." in " ".join(model.summary()["verdict"])
+    with writing_for(Reader.PAGE):
+        verdict = " ".join(model.summary()["verdict"])
+    assert verdict.count("(train with only those).") == 2 and not FLAG.search(verdict)
 
 
 def test_workers_are_told_their_reader():

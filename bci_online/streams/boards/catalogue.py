@@ -117,9 +117,11 @@ class Board:
         """Raises `UserError` for what no plugging in would mend."""
         board = cls(kind_called(name), (port or "").strip())
         if board.kind.needs_port and not board.port:
-            where = by_reader(f"on the page, or pass {SERIAL_PORT}", page=SERIAL_PORT.place)
+            where = by_reader(
+                f"it on the page, or pass {SERIAL_PORT}", page=f"one {SERIAL_PORT.place}"
+            )
             raise UserError(
-                f"The board {board.kind.name!r} needs its dongle's serial port. Pick it {where}, "
+                f"The board {board.kind.name!r} needs its dongle's serial port. Pick {where}, "
                 f"such as {EXAMPLE_PORT}. {ports_here()}",
                 setting=SERIAL_PORT,
             )
