@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator
 
+__all__ = ["Array"]
+
 Array = NDArray[Any]
 
 
@@ -17,7 +19,19 @@ class Step(BaseEstimator):
     """
 
     def apply(self, X: Array) -> Array:
-        """`transform` or `predict_proba` without the input checks."""
+        """`transform` or `predict_proba` without the input checks.
+
+        Parameters
+        ----------
+        X : array of (windows, channels, samples), or of (rows, features)
+            Windows of microvolts at 128 Hz for a feature set, and rows for a selector or a
+            classifier.
+
+        Returns
+        -------
+        array
+            One result for each window or row.
+        """
         raise NotImplementedError
 
 

@@ -11,6 +11,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bci_online.steps import Array, Step
 
+__all__ = ["Classifier", "softmax"]
+
 
 class Classifier(ClassifierMixin, Step):
     """The base of every classifier: `(rows, features) -> (rows, classes)`.
@@ -43,22 +45,60 @@ class Classifier(ClassifierMixin, Step):
         return self
 
     def learn(self, X: Array, codes: Array, groups: Array) -> None:
-        """Fit on checked rows. `codes` index `classes_`."""
+        """Fit on rows that `fit` has checked.
+
+        Parameters
+        ----------
+        X : array of (rows, features)
+        codes : array of (rows,)
+            Each row's class, as an index into `classes_`.
+        groups : array of (rows,)
+            Each row's trial.
+        """
         raise NotImplementedError
 
     def predict_proba(self, X: Array) -> Array:
-        """`X` of `(rows, features) -> (rows, classes)`, in the order of `classes_`."""
+        """The probability of each class.
+
+        Parameters
+        ----------
+        X : array of (rows, features)
+
+        Returns
+        -------
+        array of (rows, classes)
+            In the order of `classes_`.
+        """
         check_is_fitted(self)
         return self.apply(validate_data(self, X, dtype=np.float64, reset=False))
 
     def predict(self, X: Array) -> Array:
-        """The likeliest class of each row of `X`."""
+        """The likeliest class.
+
+        Parameters
+        ----------
+        X : array of (rows, features)
+
+        Returns
+        -------
+        array of (rows,)
+        """
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
 
 def softmax(scores: Array) -> Array:
-    """Over the last axis. SciPy's takes twice as long on one row."""
+    """Turn scores into probabilities.
+
+    Parameters
+    ----------
+    scores : array of (..., classes)
+        The logarithms of the probabilities, up to a constant in each row.
+
+    Returns
+    -------
+    array of (..., classes)
+    """
     weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return weights / weights.sum(axis=-1, keepdims=True)
 

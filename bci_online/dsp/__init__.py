@@ -1,1 +1,1 @@
-"""Signal processing on arrays, and what a source's columns mean."""
+"""Signal processing on arrays."""

@@ -10,6 +10,8 @@ from bci_online.dsp.jit import part_of_kernel
 from bci_online.names import RATE_HZ
 from bci_online.steps import Array
 
+__all__ = ["band_pass", "detrend"]
+
 
 def as_rows(x: Array) -> Array:
     """`(..., samples)` as one contiguous, writable float matrix, which is what kernels take."""
@@ -73,6 +75,15 @@ def detrend(x: Array) -> Array:
     """Remove each row's straight line: offset and drift would leak into every FFT bin.
 
     `scipy.signal.detrend` does the same, but takes 17 times as long on a window and refuses NaN.
+
+    Parameters
+    ----------
+    x : array of (..., samples)
+        One signal to a row.
+
+    Returns
+    -------
+    array of (..., samples)
     """
     x = np.asarray(x, float)
     lines = _lines(x.shape[-1])

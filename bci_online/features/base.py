@@ -9,6 +9,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from bci_online.steps import Array, Step
 
+__all__ = ["FeatureSet"]
+
 BATCH = 256  # windows at a time, which bounds the memory of intermediate results
 
 
@@ -40,10 +42,28 @@ class FeatureSet(TransformerMixin, Step):
         return self
 
     def learn(self, X: Array, y: Array) -> None:
-        """Fit on checked windows."""
+        """Fit on windows that `fit` has checked.
+
+        Parameters
+        ----------
+        X : array of (windows, channels, samples)
+            Microvolts at 128 Hz.
+        y : array of (windows,)
+            The classes, or zeros if none were given.
+        """
 
     def transform(self, X: Array) -> Array:
-        """The features of `X`, whose windows must have the shape of those that it was fitted on."""
+        """Work out the features.
+
+        Parameters
+        ----------
+        X : array of (windows, channels, samples)
+            Finite microvolts at 128 Hz, with as many channels and samples as in `fit`.
+
+        Returns
+        -------
+        array of (windows, features)
+        """
         check_is_fitted(self)
         X = _checked(X)
         if list(X.shape[1:]) != self.shape_:

@@ -34,7 +34,19 @@ class SpectralFeatures(FeatureSet):
         return self.of_spectra(np.fft.rfft(X), X.shape[-1])
 
     def of_spectra(self, bins: Array, samples: int) -> Array:
-        """`apply`, given `(windows, channels, bins)` that reach up to 32 Hz."""
+        """`apply`, given the windows' real FFT.
+
+        Parameters
+        ----------
+        bins : complex array of (windows, channels, bins)
+            They must reach up to 32 Hz.
+        samples : int
+            The length of a window, at 128 Hz.
+
+        Returns
+        -------
+        array of (windows, features)
+        """
         raise NotImplementedError
 
 

@@ -186,17 +186,45 @@ class Whitener(TransformerMixin, Step):
     """
 
     def fit(self, X: Array, y: Array | None = None, groups: Array | None = None) -> Self:
+        """Find the reference of some windows.
+
+        Parameters
+        ----------
+        X : array of (windows, channels, samples)
+            Microvolts at 128 Hz.
+        y, groups : array of (windows,), optional
+            Unused.
+        """
         covariances = band_covariances(tapered_spectrum(X), X.shape[-1])
         reference = Reference.centre_of(covariances)
         limit = usual_limit(distance(reference.offset(covariances)))
         return self.centred_on(reference.matrices, limit)
 
     def centred_on(self, reference: Array, usual_distance: float) -> Self:
-        """Take a reference that was found elsewhere."""
+        """Take a reference that was found elsewhere.
+
+        Parameters
+        ----------
+        reference : array of (bands, channels, channels)
+            It becomes `reference_`.
+        usual_distance : float
+            It becomes `usual_distance_`.
+        """
         self.reference_, self.usual_distance_ = reference, usual_distance
         return self
 
     def apply(self, X: Array) -> Array:
+        """Re-centre windows on `reference_`.
+
+        Parameters
+        ----------
+        X : array of (windows, channels, samples)
+            Microvolts at 128 Hz.
+
+        Returns
+        -------
+        array of (windows, channels, samples)
+        """
         return Reference(self.reference_).whiten(tapered_spectrum(X), X.shape[-1])
 
     transform = apply

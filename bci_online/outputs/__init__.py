@@ -20,6 +20,16 @@ DEVICES: dict[str, type[Device]] = {
 
 
 def make_device(url: str) -> Device:
-    """Check a URL and the extra that it needs. Nothing is opened yet."""
+    """Check a URL and the extra that it needs. Nothing is opened yet.
+
+    Parameters
+    ----------
+    url : str
+        As `--output` takes it, such as "udp://127.0.0.1:9000?U=F".
+
+    Returns
+    -------
+    Device
+    """
     address = Address(url)
     return look_up(DEVICES, address.scheme or address.shown, "kind of output")(address)

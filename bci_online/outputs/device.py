@@ -6,6 +6,8 @@ from urllib.parse import unquote, urlsplit
 from bci_online.errors import UserError
 from bci_online.names import DIRECTIONS
 
+__all__ = ["Device"]
+
 COMMANDS = (*DIRECTIONS, "STOP")
 
 
@@ -42,11 +44,31 @@ class Address:
 
 
 class Device:
-    """Its methods run on the output's own thread. They may block, and they may raise."""
+    """The base of every output. A subclass defines `open`, `send` and `close`.
 
-    form = ""  # how its URL is written
+    Those run on the output's own thread. They may block, and they may raise.
+
+    Parameters
+    ----------
+    address : Address
+        The parsed URL. `address.parts` is what `urlsplit` gives, and `address.options` holds the
+        query.
+
+    Attributes
+    ----------
+    form : str
+        How its URL is written, for error messages.
+    options : tuple of str
+        The keys that its query may have, besides the commands.
+    words : dict
+        The device's own string for each command.
+    port_name : str
+        The serial port that it takes, if any.
+    """
+
+    form = ""
     options: tuple[str, ...] = ("end",)
-    port_name = ""  # if it takes a serial port
+    port_name = ""
 
     def __init__(self, address: Address) -> None:
         self.address = address
@@ -59,13 +81,26 @@ class Device:
             raise address.error("maps STOP to nothing", f"{self.form}?STOP=S")
 
     def line(self, command: str) -> bytes:
+        """The bytes for a command: its word, then a newline or the URL's `end`.
+
+        Parameters
+        ----------
+        command : {"U", "D", "L", "R", "STOP"}
+        """
         return (self.words[command] + self.address.options.get("end", "\n")).encode()
 
     def open(self) -> None:
+        """Connect. It is called again after a failure."""
         raise NotImplementedError
 
     def send(self, command: str) -> None:
+        """Pass on one command.
+
+        Parameters
+        ----------
+        command : {"U", "D", "L", "R", "STOP"}
+        """
         raise NotImplementedError
 
     def close(self) -> None:
-        """Also called after `open` or `send` has failed."""
+        """Disconnect. It is also called after `open` or `send` has failed."""

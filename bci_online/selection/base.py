@@ -43,13 +43,36 @@ class Selector(TransformerMixin, Step):
         return self
 
     def search(self, accuracy: Fitness, features: int) -> Array:
-        """The best mask found, given the accuracy of any mask."""
+        """Find the best features.
+
+        Parameters
+        ----------
+        accuracy : callable
+            From a bool array of (features,) to its balanced accuracy on inner folds, from 0 to 1.
+        features : int
+            How many there are.
+
+        Returns
+        -------
+        bool array of (features,)
+            Those to keep.
+        """
         raise NotImplementedError
 
     def apply(self, X: Array) -> Array:
         return X.compress(self.support_, axis=1)
 
     def transform(self, X: Array) -> Array:
+        """Keep the chosen features.
+
+        Parameters
+        ----------
+        X : array of (rows, features)
+
+        Returns
+        -------
+        array of (rows, kept)
+        """
         check_is_fitted(self)
         return self.apply(validate_data(self, X, reset=False))
 
@@ -83,4 +106,19 @@ class PopulationSelector(Selector):
         return self.evolve(fitness, features, np.random.default_rng(self.random_state))
 
     def evolve(self, fitness: Fitness, features: int, random: np.random.Generator) -> Array:
+        """Run the generations.
+
+        Parameters
+        ----------
+        fitness : callable
+            From a bool array of (features,) to a number, of which more is better.
+        features : int
+            How many there are.
+        random : numpy.random.Generator
+
+        Returns
+        -------
+        bool array of (features,)
+            The fittest mask.
+        """
         raise NotImplementedError

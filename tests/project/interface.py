@@ -14,18 +14,13 @@ import typer
 import bci_online
 
 IN_THE_DOCS = {
-    "classifiers.base": ["Classifier", "softmax"],
     "decoding.recipes": ["CLASSIFIERS", "FEATURES", "SELECTORS"],
-    "dsp.filters": ["band_pass", "detrend"],
     "evaluation.ranking": ["RecipeScore"],
     "evaluation.result": ["Result"],
     "evaluation.score": ["FoldScore", "LiveScore", "ScoredFile", "SubsetScore", "TaskScore"],
-    "features.base": ["FeatureSet"],
-    "outputs.device": ["Device"],
     "service.web.server": ["RunningService"],
     "sources.source": ["Source"],
     "sources.vendors": ["VENDORS", "Vendor"],
-    "steps": ["Array"],
 }
 
 
@@ -55,18 +50,31 @@ def members(kind):
     )
 
 
-def names():
+def public():
+    """Each public name's value, by `module:name`."""
     modules = pkgutil.walk_packages(bci_online.__path__, "bci_online.")
-    for place in ("bci_online", *(found.name for found in modules if "._" not in found.name)):
+    found = {}
+    for place in ("bci_online", *(each.name for each in modules if "._" not in each.name)):
         module = import_module(place)
-        listed = getattr(module, "__all__", ())
-        for name in dict.fromkeys([*listed, *IN_THE_DOCS.get(place.partition(".")[2], ())]):
-            yield from _described(f"{place}:{name}", getattr(module, name))
+        shown = IN_THE_DOCS.get(place.partition(".")[2], ())
+        for name in (*getattr(module, "__all__", ()), *shown):
+            found[f"{place}:{name}"] = getattr(module, name)
+    return found
+
+
+def is_ours(value):
+    """Whether it is a function or a class that this package defines."""
+    home = getattr(value, "__module__", None) or ""
+    return home.startswith("bci_online") and hasattr(value, "__qualname__")
+
+
+def names():
+    for place, value in public().items():
+        yield from _described(place, value)
 
 
 def _described(place, value):
-    home = getattr(getattr(value, "py_func", value), "__module__", None) or ""
-    ours = home.startswith("bci_online") and hasattr(value, "__qualname__")
+    ours = is_ours(value)
     yield " ".join([place, *(arguments(value) if ours else [])])
     for member in members(value) if ours and inspect.isclass(value) else []:
         part = getattr(value, member, None)
