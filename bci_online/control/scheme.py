@@ -1,11 +1,20 @@
 """What every scheme has."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 from bci_online.names import REST, Command, Direction, Reason
 
 CLOCKWISE: tuple[Direction, ...] = ("U", "R", "D", "L")
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What one window shows, whether or not anything passed the gate."""
+
+    probabilities: Mapping[str, float]  # of the model's directions, given that one is meant
+    rest_probability: float
 
 
 class Scheme:
@@ -15,6 +24,7 @@ class Scheme:
     """
 
     name: ClassVar[str]
+    title: ClassVar[str]
     needs: ClassVar[str]
     any_imagery: ClassVar[bool] = False  # whether it matters only that there is imagery, not which
     sensitivity_factor: ClassVar[float] = 1.0  # over 1 if the scheme itself stops some false moves
@@ -28,8 +38,19 @@ class Scheme:
     def suits(cls, classes: Sequence[str]) -> bool:
         raise NotImplementedError
 
-    def step(self, intent: Direction | None, seconds: float) -> Command:
-        """The command for the next hop of `seconds`."""
+    @property
+    def directions(self) -> list[Direction]:
+        """Where it can move."""
+        return [name for name in CLOCKWISE if self.pointer or name in self.imageries]
+
+    def step(
+        self, intent: Direction | None, seconds: float, evidence: Evidence | None = None
+    ) -> Command:
+        """The command for the next hop of `seconds`. The `intent` is what has passed the gate."""
+        raise NotImplementedError
+
+    def how(self, actions: Mapping[str, str]) -> str:
+        """How to steer by it, given a few words for each imagery."""
         raise NotImplementedError
 
     def imagery_for(self, wish: Direction) -> list[str]:

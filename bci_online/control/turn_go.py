@@ -1,8 +1,8 @@
 """`turn-go`: one imagery steps the pointer, and another moves along it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from bci_online.control.scheme import Scheme
+from bci_online.control.scheme import Evidence, Scheme
 from bci_online.names import REST, Command, Direction
 
 REPEAT_S = 3.0  # between steps: longer than the decoder's lag, so that one can stop in time
@@ -11,6 +11,7 @@ REPEAT_S = 3.0  # between steps: longer than the decoder's lag, so that one can 
 class TurnGo(Scheme):
     """Left turns and right goes. Without both of those, the first imagery turns."""
 
+    title = "Turn and go"
     name, needs, withheld = "turn-go", "two imageries", "turning"
 
     def __init__(self, classes: Sequence[str]) -> None:
@@ -22,12 +23,18 @@ class TurnGo(Scheme):
     def suits(cls, classes: Sequence[str]) -> bool:
         return len(set(classes) - {REST}) >= 2
 
-    def step(self, intent: Direction | None, seconds: float) -> Command:
+    def step(
+        self, intent: Direction | None, seconds: float, evidence: Evidence | None = None
+    ) -> Command:
         self._pointed_s += seconds
         if intent == self.turns and self._pointed_s >= REPEAT_S:
             self._turn()
             self._pointed_s = 0.0
         return self.pointer if self.pointer and intent == self.goes else "STOP"
+
+    def how(self, actions: Mapping[str, str]) -> str:
+        turns, goes = actions[self.turns], actions[self.goes]
+        return f"Imagine {turns} to turn the pointer, and {goes} to go along it."
 
     def imagery_for(self, wish: Direction) -> list[str]:
         return [self.goes if wish == self.pointer else self.turns]

@@ -1,5 +1,6 @@
 """A new day: re-centring a model on a short recording of rest, without labels."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +10,12 @@ from bci_online.decoding.model import Model
 from bci_online.dsp import quality
 from bci_online.dsp.covariance import band_coefficients, covariances
 from bci_online.dsp.filters import detrend
+from bci_online.dsp.repair import Repair
 from bci_online.errors import UserError, listing
 from bci_online.features import Whitener
 from bci_online.names import RATE_HZ
+from bci_online.settings import UNIT
+from bci_online.sources.montage import spelling_key
 from bci_online.steps import Array
 
 MIN_BASELINE_S = 10
@@ -30,10 +34,11 @@ def typical_covariance(windows: Array) -> Array:
     return mean + 0.01 * np.diag(np.diag(mean))  # a common average leaves it singular
 
 
-def recentre(model: Model, signal: Array) -> Model:
+def recentre(model: Model, signal: Array, without: Collection[str] = ()) -> Model:
     """The model with channel gains that make `(channels, samples)` of rest look like its own.
 
-    One that follows the head also starts from this rest, and so may move at once.
+    One that follows the head also starts from this rest, and so may move at once. Electrodes
+    that it is to do `without` are repaired, as they are in the decoder.
     """
     if signal.shape[1] < MIN_BASELINE_S * RATE_HZ:
         raise UserError(
@@ -42,12 +47,16 @@ def recentre(model: Model, signal: Array) -> Model:
         )
     windows = sliding_window_view(signal[:, : 600 * RATE_HZ], model.window, axis=1)
     windows = windows[:, :: RATE_HZ // 2].swapaxes(0, 1)
+    left_out = np.isin([*map(spelling_key, model.channels)], [*map(spelling_key, without)])
+    if left_out.any():
+        repair = Repair(model.rest_covariance / np.outer(model.gains, model.gains), left_out)
+        windows = np.array([repair.apply(window) for window in windows])
     faults = quality.measure(windows)[..., quality.HARD_FAULT] != quality.GOOD
     if faults.any(axis=1).mean() > 0.5:
         worst = quality.most_faulty(model.channels, faults)
         raise UserError(
             f"In most of the baseline, {listing(worst)} are flat, railed or missing. "
-            "Fix those electrodes, or check --unit, and record it again."
+            f"Fix those electrodes, or check {UNIT}, and record it again."
         )
     windows = windows[~faults.any(axis=1)]
     model = replace(model, gains=_gains(model.rest_covariance, typical_covariance(windows)))

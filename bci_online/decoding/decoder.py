@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import nullcontext
 from itertools import compress
 from typing import cast
 
 import numpy as np
 
-from bci_online.caller import ARGUMENTS, worded_errors
+from bci_online.caller import called_from_python
 from bci_online.control import make_scheme
+from bci_online.control.scheme import Evidence
 from bci_online.decoding.conditioning import Conditioner, Standing, Windows
 from bci_online.decoding.decision import Decision
 from bci_online.decoding.electrodes import too_many
@@ -19,11 +19,11 @@ from bci_online.decoding.rest_level import RestTracker
 from bci_online.dsp import quality
 from bci_online.errors import UserError, listing
 from bci_online.names import HOP_S, RATE_HZ, SCHEME, SENSITIVITY, Direction, Reason
+from bci_online.settings import CHANNEL_NAMES
 from bci_online.sources.source import Column, Overrides, Source, describe
 from bci_online.steps import Array
 
 SETTLING = "Settling on this head."
-_ARGUMENTS = ARGUMENTS | {"channel-names": "labels"}
 
 
 def hop_samples(hop_s: float) -> int:
@@ -80,10 +80,9 @@ class Decoder:
         without: Collection[str] = (),
     ) -> None:
         check_model(model)
-        with nullcontext() if source else worded_errors(_ARGUMENTS):
-            source = source or _described(
-                model.channels if labels is None else labels, rate_hz, unit
-            )
+        with called_from_python(), CHANNEL_NAMES.called("channel_names" if source else "labels"):
+            names = model.channels if labels is None else labels
+            source = source or _described(names, rate_hz, unit)
             self.model = model = model.for_source(source, without)
             self.front_end = model.front_end(source)
         self.hop = hop_samples(hop_s)
@@ -225,6 +224,7 @@ class Decoder:
         if math.isnan(sum(probabilities) + rest):
             decision.reason, decision.detail = "artifact", "The window gives no finite features."
             return
+        decision.probabilities = dict(zip(self.model.directions, probabilities, strict=True))
         if standing.reference and not standing.reference.trusted:
             self.gate.reset()
             decision.reason, decision.detail = "uncertain", SETTLING
@@ -233,12 +233,12 @@ class Decoder:
                 choice = int(np.argmax(probabilities)) if self._switching else move
                 decision.intent = cast(Direction, self.model.directions[choice])
             if not self.paused:
-                decision.command = self.scheme.step(decision.intent, seconds)
+                evidence = Evidence(decision.probabilities, rest)
+                decision.command = self.scheme.step(decision.intent, seconds, evidence)
                 decision.pointer = self.scheme.pointer
             if decision.command == "STOP":
                 idle: Reason = "rest" if rest > 0.5 else "uncertain"
                 decision.reason = self.scheme.withheld if decision.intent else idle
-        decision.probabilities = dict(zip(self.model.directions, probabilities, strict=True))
         decision.rest_probability = rest
         decision.evidence = max(self.gate.evidence.tolist())
         decision.threshold = min(self.gate.threshold, 1.0)

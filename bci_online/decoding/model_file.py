@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-import os
-from dataclasses import fields
+import re
+from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from safetensors.numpy import load, save
 
-from bci_online.caller import worded_errors
+from bci_online.caller import called_from_python
 from bci_online.classifiers import TwoPartELMClassifier
 from bci_online.decoding.model import Model, Wiring, check_model
 from bci_online.decoding.pipelines import PipelineStep
@@ -23,8 +23,10 @@ from bci_online.features.base import Standardiser
 from bci_online.features.whitening import BANDS
 from bci_online.limits import MAX_MODEL_BYTES, MAX_MODEL_CHANNELS, MAX_WINDOW_SAMPLES
 from bci_online.names import RATE_HZ
+from bci_online.settings import OVERWRITE
 from bci_online.sources.source import Source
 from bci_online.steps import Array, Step
+from bci_online.whole_files import write_whole
 
 FORMAT = "bci-online-model"
 FORMAT_VERSION = 2
@@ -46,6 +48,7 @@ def bundled_models() -> dict[str, Path]:
 
 def bundled_warning(name: str, source: Source | None = None) -> list[str]:
     """What to say when a model meets a source: nothing, unless it is bundled and may not fit."""
+    name = undated(name)
     synthetic = name.startswith("synthetic")
     if name == ANYONE or name not in bundled_models():
         return []
@@ -53,6 +56,11 @@ def bundled_warning(name: str, source: Source | None = None) -> list[str]:
         return []
     head = "the synthetic head" if synthetic else "PhysioNet's subject S002"
     return [f"A model fits one head, and {name} fits {head}. For anyone else, calibrate."]
+
+
+def undated(name: str) -> str:
+    """A model's name without the date and time that a baseline adds to it."""
+    return re.sub(r"-\d{8}-\d{6}_*$", "", name)
 
 
 def format_version(model: Model) -> int:
@@ -65,7 +73,7 @@ def can_save(model: Model) -> bool:
     return not any(isinstance(step, PipelineStep) for step in model.steps)
 
 
-@worded_errors()
+@called_from_python()
 def save_model(model: Model, path: str | Path, overwrite: bool = False) -> None:
     """Write a model file, whole or not at all.
 
@@ -87,7 +95,13 @@ def save_model(model: Model, path: str | Path, overwrite: bool = False) -> None:
             "it in the program that serves it, or use a named recipe such as csp-lda or tangent-lr."
         )
     if path.exists() and not overwrite:
-        raise UserError(f"{path} exists. Choose another name, or pass --force to replace it.")
+        message = f"{path} exists. Choose another name, or pass {OVERWRITE} to replace it."
+        raise UserError(message, setting=OVERWRITE)
+    write_whole(path, model_bytes(model))
+
+
+def model_bytes(model: Model) -> bytes:
+    """The content of a model's file."""
     arrays: dict[str, Array] = {}
     version = format_version(model)
     left_out = ("name", *(SINCE_FORMAT_2 if version < 2 else ()))
@@ -96,14 +110,7 @@ def save_model(model: Model, path: str | Path, overwrite: bool = False) -> None:
     description = json.dumps(_encode(state, arrays), allow_nan=False)
     metadata = {"format": FORMAT, "format_version": str(version), "model": description}
     metadata["sha256"] = _checksum(description, arrays)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(save(arrays, metadata))
-        draft.replace(path)
-    except OSError as error:
-        raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    return save(arrays, metadata)
 
 
 def load_model(name_or_path: str | Path, *, try_out: bool = True) -> Model:
@@ -128,23 +135,38 @@ def load_model(name_or_path: str | Path, *, try_out: bool = True) -> Model:
                 f"`bci-online train`, or one of: {', '.join(bundled)}."
             )
         path = bundled[str(name_or_path)]
-    metadata = _read_metadata(path)
+    if (size := path.stat().st_size) > MAX_MODEL_BYTES:
+        raise UserError(
+            f"{path} has {size // 2**20} MB, and a model may have {MAX_MODEL_BYTES // 2**20} MB. "
+            "Check that it is a model, or train on fewer channels."
+        )
     try:
-        arrays = load(path.read_bytes())
+        content = path.read_bytes()
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
+    try_out = try_out and path not in bundled.values()  # those are tested
+    return replace(model_from_bytes(content, str(path), try_out), name=path.stem)
+
+
+def model_from_bytes(content: bytes, title: str, try_out: bool = True) -> Model:
+    """`load_model`, given a file's content. `title` names it in errors."""
+    metadata = _metadata(content, title)
+    try:
+        arrays = load(content)
         if _checksum(metadata["model"], arrays) != metadata["sha256"]:
             raise ValueError("its checksum is wrong")
         state = _decode(json.loads(metadata["model"]), arrays)
-        state |= {"name": path.stem, "channels": tuple(state["channels"])}
+        state["channels"] = tuple(state["channels"])
         model = Model(**{f.name: state[f.name] for f in fields(Model) if f.name in state})
         for variant in (model, *(model.narrowed(wiring.channels) for wiring in model.wirings)):
             _check_shapes(variant)
-            if try_out and path not in bundled.values():  # those are tested
+            if try_out:
                 _try_out(variant)
     except UserError:
         raise
     except Exception as error:  # whatever the bytes provoke, the answer is the same
         raise UserError(
-            f"The model {path} is damaged ({str(error)[:120]}). Copy it again, or train a new one."
+            f"The model {title} is damaged ({str(error)[:120]}). Copy it again, or train a new one."
         ) from error
     return model
 
@@ -158,29 +180,21 @@ def is_model_file(path: Path) -> bool:
         return str(path) in bundled_models()
 
 
-def _read_metadata(path: Path) -> dict[str, str]:
-    if (size := path.stat().st_size) > MAX_MODEL_BYTES:
-        raise UserError(
-            f"{path} has {size // 2**20} MB, and a model may have {MAX_MODEL_BYTES // 2**20} MB. "
-            "Check that it is a model, or train on fewer channels."
-        )
+def _metadata(content: bytes, title: str) -> dict[str, str]:
     try:
-        with path.open("rb") as file:
-            length = min(int.from_bytes(file.read(8), "little"), MAX_HEADER_BYTES)
-            metadata = json.loads(file.read(length))["__metadata__"]
+        length = min(int.from_bytes(content[:8], "little"), MAX_HEADER_BYTES)
+        metadata = json.loads(content[8 : 8 + length])["__metadata__"]
         version = int(metadata["format_version"]) if metadata["format"] == FORMAT else 0
     except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
         version = 0
-    except OSError as error:
-        raise UserError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     if version < 1:
         raise UserError(
-            f"{path} is not a bci-online model, or its header is damaged. "
+            f"{title} is not a bci-online model, or its header is damaged. "
             "Make one with `bci-online train`."
         )
     if version > FORMAT_VERSION:
         raise UserError(
-            f"{path} has model format {version}, newer than this release's {FORMAT_VERSION}. "
+            f"{title} has model format {version}, newer than this release's {FORMAT_VERSION}. "
             "Upgrade bci-online to open it."
         )
     return metadata

@@ -1,15 +1,9 @@
-"""The four-target task, played through the real decoder by a simulated pilot.
+"""The four-target task, played through the real decoder by a simulated pilot."""
 
-The cursor starts at the centre of a square from -6 to 6, and a move covers 1 a second. Four targets
-of radius 2 lie 6 away. One is asked for, and a round ends on any of them, or after a minute.
-"""
-
-import math
 from collections import Counter, deque
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from statistics import fmean
-from typing import Literal
 
 import numpy as np
 
@@ -18,30 +12,21 @@ from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.model import Model
 from bci_online.decoding.recentring import SETTLED_S
 from bci_online.errors import UserError
+from bci_online.evaluation.arena import BREAK_S, STEPS, Attempt, TargetRound
+from bci_online.evaluation.run_score import decoder_for
 from bci_online.evaluation.score import TaskScore
 from bci_online.evaluation.scoring import Evaluation
 from bci_online.evaluation.trial_head import TrialHead, shuffled
-from bci_online.names import DIRECTIONS, HOP_S, RATE_HZ, REST, Direction
+from bci_online.names import DIRECTIONS, RATE_HZ, REST, Command, Direction
 from bci_online.progress import track
 from bci_online.training.runs import Run
+from bci_online.ways.way import Steering
 
-EDGE, TARGET_RADIUS, ROUND_S, BREAK_S = 6.0, 2.0, 60.0, 4.0
-STEPS: dict[Direction, tuple[int, int]] = {"U": (0, 1), "D": (0, -1), "L": (-1, 0), "R": (1, 0)}
 REACTION_S = 0.5
 CAVEAT = (
     "A simulated pilot played these from held-out trials. It does not learn, as a person would, "
     "and it plays the same few trials again and again."
 )
-
-Outcome = Literal["right", "wrong", "timed_out"]
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """How one round ended."""
-
-    outcome: Outcome
-    seconds: float
 
 
 class Pilot:
@@ -57,18 +42,13 @@ class Pilot:
             self._hop([])
 
     def play(self, asked: Direction) -> Attempt:
-        place, goal = np.zeros(2), EDGE * np.array(STEPS[asked])
-        for hop in range(1, round(ROUND_S / self._hop_s) + 1):
-            wish = max(STEPS, key=lambda name: np.dot(STEPS[name], goal - place))
-            command = self._hop(self._decoder.scheme.imagery_for(wish))
-            if command in STEPS:
-                place = np.clip(place + self._hop_s * np.array(STEPS[command]), -EDGE, EDGE)
-            for name, step in STEPS.items():
-                if math.dist(place, EDGE * np.array(step)) <= TARGET_RADIUS:
-                    return Attempt("right" if name == asked else "wrong", hop * self._hop_s)
-        return Attempt("timed_out", ROUND_S)
+        played = TargetRound(asked)
+        while True:
+            command = self._hop(self._decoder.scheme.imagery_for(played.wish()))
+            if attempt := played.advance(command, self._hop_s):
+                return attempt
 
-    def _hop(self, imageries: Sequence[str]) -> str:
+    def _hop(self, imageries: Sequence[str]) -> Command:
         imageries = [name for name in imageries if name in self._head.trials] or [REST]
         going_on = self._meant[-1] in imageries
         self._meant.append(self._meant[-1] if going_on else str(self._random.choice(imageries)))
@@ -80,7 +60,7 @@ def play(
     model: Model, runs: Sequence[Run], scheme: str, targets: Sequence[int], sensitivity: float
 ) -> list[Attempt]:
     """A round for each of `targets`, which count round the directions. `runs` are held out."""
-    decoder = Decoder(model, runs[0].channels, hop_s=HOP_S, sensitivity=sensitivity, scheme=scheme)
+    decoder = decoder_for(model, runs[0], Steering(scheme, sensitivity))
     pilot, rounds = Pilot(decoder, TrialHead(runs, targets[0]), targets[0]), []
     pilot.rest(SETTLED_S - BREAK_S)  # as the page asks of a person
     for target in targets:

@@ -9,12 +9,15 @@ import numpy as np
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.gate import NO_MOVE
 from bci_online.decoding.model import SMALLEST_VOTE, Model
-from bci_online.names import DIRECTIONS, REST, scored_classes
+from bci_online.names import DIRECTIONS, RATE_HZ, REST, scored_classes
 from bci_online.sources.montage import match_channels
+from bci_online.sources.source import Column, Overrides, describe
 from bci_online.steps import Array
 from bci_online.training.gate_setting import UNSCORED, truth_at
 from bci_online.training.labels import Trial
 from bci_online.training.runs import Run
+from bci_online.ways import build_decoder
+from bci_online.ways.way import Steering
 
 CLASSES = (*DIRECTIONS, REST)
 
@@ -56,11 +59,21 @@ class RunScore:
         return (self.ends > trial.start) & (self.ends <= trial.stop)
 
 
+def decoder_for(model: Model, run: Run, steering: Steering) -> Decoder:
+    """A new decoder that takes a run's signal."""
+    source = describe(run.name, [*map(Column, run.channels)], RATE_HZ, Overrides(unit="uV"))
+    return build_decoder(model, source, steering)
+
+
 def score_run(
-    model: Model, run: Run, sensitivity: float, directions: Sequence[str] = DIRECTIONS
+    model: Model,
+    run: Run,
+    sensitivity: float,
+    directions: Sequence[str] = DIRECTIONS,
+    without: Sequence[str] = (),
 ) -> RunScore:
     """Play a run to a new decoder, and ask it for a choice at the end of each trial."""
-    decoder = Decoder(model, run.channels, sensitivity=sensitivity)
+    decoder = decoder_for(model, run, Steering(sensitivity=sensitivity, without=(*without,)))
     rows = match_channels(decoder.model.channels, run.channels, run.name)
     decisions, answers, at = [], [], 0
     for trial in run.trials:

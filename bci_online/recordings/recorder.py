@@ -27,13 +27,19 @@ class Recorder:
         self._writer = XdfWriter(path, overwrite)
         self._jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._streams: dict[object, int] = {}
+        self._layouts: dict[tuple[Source, bool], int] = {}
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._thread.start()
 
-    def add_eeg(self, name: str, source: Source, chunk: Array, timestamps: Array) -> None:
-        """A sender that comes back with the same layout goes on in the same stream."""
-        self._submit(partial(self._write_eeg, name, source, chunk, timestamps))
+    def add_eeg(self, name: str, source: Source, chunk: Array, timestamps: Array) -> int:
+        """Returns which of the file's EEG streams gets it, counted from 0.
+
+        A sender that comes back with the same layout goes on in the same stream.
+        """
+        double = chunk.dtype.name not in ("float32", "int16", "int8")
+        self._submit(partial(self._write_eeg, name, source, double, chunk, timestamps))
+        return self._layouts.setdefault((source, double), len(self._layouts))
 
     def add_text(self, name: str, kind: str, text: str, timestamp: float) -> None:
         self._submit(partial(self._write_text, name, kind, text, timestamp))
@@ -48,8 +54,9 @@ class Recorder:
         if not self.problem:
             self._jobs.put(job)
 
-    def _write_eeg(self, name: str, source: Source, chunk: Array, timestamps: Array) -> None:
-        double = chunk.dtype.name not in ("float32", "int16", "int8")
+    def _write_eeg(
+        self, name: str, source: Source, double: bool, chunk: Array, timestamps: Array
+    ) -> None:
         key = (source, double)
         if key not in self._streams:
             self._streams[key] = self._writer.add_eeg_stream(name, source, double)
@@ -57,9 +64,9 @@ class Recorder:
         self.samples += len(timestamps)
 
     def _write_text(self, name: str, kind: str, text: str, timestamp: float) -> None:
-        if name not in self._streams:
-            self._streams[name] = self._writer.add_text_stream(name, kind)
-        self._writer.add_text(self._streams[name], text, timestamp)
+        if (name, kind) not in self._streams:
+            self._streams[name, kind] = self._writer.add_text_stream(name, kind)
+        self._writer.add_text(self._streams[name, kind], text, timestamp)
 
     def _run(self) -> None:
         try:
@@ -71,7 +78,7 @@ class Recorder:
                     self._jobs.get()()
             self._writer.close()
         except OSError as error:
-            self._fail(error.strerror or str(error))
+            self._fail(error.strerror or "the system refused it")
 
     def _fail(self, cause: str) -> None:
         if not self.problem:

@@ -16,7 +16,8 @@ from bci_online.recordings.text.times import rate_of
 from bci_online.recordings.triggers import add_triggers
 from bci_online.recordings.xdf_chunks import StreamChunks, find_chunks
 from bci_online.recordings.xdf_clocks import Timed, place
-from bci_online.recordings.xdf_writer import DECISIONS_TYPE, MAGIC
+from bci_online.recordings.xdf_writer import DECISIONS_TYPE, JOURNAL_TYPE, MAGIC
+from bci_online.settings import RATE, STREAM
 from bci_online.sources.markers import MarkerReader
 from bci_online.sources.source import RATE_TOLERANCE, Overrides, columns_from_xml, describe_xml
 from bci_online.sources.stream_kinds import holds_markers, likely_eeg
@@ -24,7 +25,9 @@ from bci_online.steps import Array
 
 
 @dataclass(frozen=True, eq=False)
-class _Stream:
+class XdfStream:
+    """One stream of a file, with a row for each sample."""
+
     name: str
     type: str
     channels: int
@@ -37,7 +40,8 @@ class _Stream:
 
 def read(path: Path, overrides: Overrides, name: str | None) -> Recording:
     """One EEG stream of an XDF file, with the markers of the others."""
-    streams, damaged = _load(path)
+    streams, damaged = load_streams(path)
+    streams = [s for s in streams if len(s.rows) and s.type not in (DECISIONS_TYPE, JOURNAL_TYPE)]
     title, eeg = f"File {path.name!r}", _choose(streams, path, name)
     _to_seconds(eeg, streams)
     header, stamps = eeg.timed.chunks.header, eeg.timed.stamps
@@ -58,8 +62,8 @@ def read(path: Path, overrides: Overrides, name: str | None) -> Recording:
     return recording
 
 
-def _load(path: Path) -> tuple[list[_Stream], bool]:
-    """The streams that hold anything but our decisions, and whether some of the file is lost."""
+def load_streams(path: Path) -> tuple[list[XdfStream], bool]:
+    """All the streams, in the order of their numbers, and whether some of the file is lost."""
     import pyxdf
 
     content = size.unpacked(path)
@@ -74,17 +78,17 @@ def _load(path: Path) -> tuple[list[_Stream], bool]:
         warnings.simplefilter("ignore")
         # Dejittering would hide real gaps.
         loaded = pyxdf.load_xdf(io.BytesIO(content), dejitter_timestamps=False)[0]
+    loaded.sort(key=lambda one: one["info"]["stream_id"])
     streams = [_stream(chunks.streams[one["info"]["stream_id"]], one) for one in loaded]
     lost = any(len(stream.rows) < stream.timed.chunks.count for stream in streams)
-    wanted = [stream for stream in streams if len(stream.rows) and stream.type != DECISIONS_TYPE]
-    return wanted, chunks.damaged or lost
+    return streams, chunks.damaged or lost
 
 
-def _stream(chunks: StreamChunks, loaded: dict[str, Any]) -> _Stream:
+def _stream(chunks: StreamChunks, loaded: dict[str, Any]) -> XdfStream:
     header = chunks.header
     numeric = header.findtext("channel_format") != "string"
     rows = np.asarray(loaded["time_series"], None if numeric else object)[: chunks.count]
-    return _Stream(
+    return XdfStream(
         name=header.findtext("name", ""),
         type=header.findtext("type", ""),
         channels=chunks.width,
@@ -96,7 +100,7 @@ def _stream(chunks: StreamChunks, loaded: dict[str, Any]) -> _Stream:
     )
 
 
-def _choose(streams: list[_Stream], path: Path, name: str | None) -> _Stream:
+def _choose(streams: list[XdfStream], path: Path, name: str | None) -> XdfStream:
     signals = [stream for stream in streams if not holds_markers(stream, streams)]
     if name is None:
         found = likely_eeg(signals) or signals
@@ -108,10 +112,10 @@ def _choose(streams: list[_Stream], path: Path, name: str | None) -> _Stream:
         raise UserError(f"{path} holds no EEG samples. Record it again.")
     choices = listing(f"{k + 1}: {stream.name!r}" for k, stream in enumerate(signals))
     problem = "several EEG streams" if found else f"no stream {name!r}"
-    raise UserError(f"{path} has {problem}. Pass --stream with a name or a number ({choices}).")
+    raise UserError(f"{path} has {problem}. Pass {STREAM} with a name or a number ({choices}).")
 
 
-def _to_seconds(eeg: _Stream, streams: list[_Stream]) -> None:
+def _to_seconds(eeg: XdfStream, streams: list[XdfStream]) -> None:
     """Divide stamps that count milliseconds, as the EEG's rate shows, in place."""
     stamps = eeg.timed.stamps
     implied_hz = rate_of(stamps) if len(stamps) > 100 and eeg.rate_hz else None
@@ -132,5 +136,5 @@ def _check_rate(recording: Recording) -> None:
         recording.notes.append(
             f"{source.title} is read at {source.rate_hz:g} Hz, but its timestamps say "
             f"{implied_hz:g} Hz. Unless it is a fast replay or lost samples, pass "
-            f"--rate {implied_hz:g}."
+            f"{RATE.given(round(implied_hz, 3))}."
         )

@@ -9,12 +9,14 @@ from xml.etree import ElementTree
 import numpy as np
 
 from bci_online.errors import UserError
+from bci_online.settings import OVERWRITE
 from bci_online.sources.source import SYNTHETIC_TAG, Source
 from bci_online.sources.units import unit_name
 from bci_online.steps import Array
+from bci_online.whole_files import cannot_write
 
 MAGIC = b"XDF:"
-DECISIONS_TYPE = "Decisions"
+DECISIONS_TYPE, JOURNAL_TYPE = "Decisions", "Journal"  # the streams that hold no signal or marker
 
 
 class Tag(IntEnum):
@@ -36,12 +38,11 @@ class XdfWriter:
             self._file = path.open("wb" if overwrite else "xb", buffering=0)
         except FileExistsError:
             raise UserError(
-                f"{path} exists. Choose another name, or pass --force to replace it."
+                f"{path} exists. Choose another name, or pass {OVERWRITE} to replace it.",
+                setting=OVERWRITE,
             ) from None
         except OSError as error:
-            raise UserError(
-                f"Cannot write {path}: {error.strerror}. Choose another place."
-            ) from None
+            raise cannot_write(path, error) from None
         self._pending = bytearray(MAGIC)
         self._written = 0
         self._formats: list[str] = []

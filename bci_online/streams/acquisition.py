@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Collection
 
 from bci_online.errors import UserError
+from bci_online.settings import RATE
 from bci_online.sources.source import RATE_TOLERANCE, Overrides
 from bci_online.steps import Array
 from bci_online.streams.boards.catalogue import Board, is_board
@@ -157,7 +158,8 @@ class Acquisition:
             if abs(rate_hz / stated_hz - 1) > RATE_TOLERANCE:
                 problem = (
                     f"{inlet.source.title} states {stated_hz:g} Hz, but {rate_hz:.0f} samples "
-                    "arrive each second. Unless it is a fast replay or losing samples, pass --rate."
+                    f"arrive each second. Unless it is a fast replay or losing samples, "
+                    f"{RATE.advice()}."
                 )
                 if not self.rate_problem:
                     log.warning(problem)

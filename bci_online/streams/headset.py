@@ -1,5 +1,6 @@
 """The synthetic head, or one of recorded trials, sent over LSL in real time."""
 
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,6 +39,12 @@ class Played:
     held_out: bool = False  # whether the model that comes with it has seen none of the trials
 
 
+@dataclass(frozen=True)
+class _Wish:
+    cue: str
+    until: float
+
+
 class SyntheticHeadset:
     """Left alone it follows a script. What it imagines goes out as markers, for people only."""
 
@@ -53,14 +60,23 @@ class SyntheticHeadset:
         self._markers = marker_outlet(f"{name}-markers")
         self._eeg = eeg_outlet(name, self.source, tags)
         self.source_id: str = self._eeg.get_info().source_id()
-        self._wish = (REST, 0.0, 0.0)  # what, until when, and until when the script waits
+        self._wish = self._suggestion = _Wish(REST, -math.inf)
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="headset", daemon=True)
         self._thread.start()
 
+    @property
+    def is_told(self) -> bool:
+        """Whether somebody is telling it what to imagine."""
+        return now() <= self._wish.until
+
     def imagine(self, cue: str, seconds: float) -> None:
-        cue = cue if cue in self.classes else REST
-        self._wish = (cue, now() + seconds, now() + seconds + IDLE_S)
+        self._wish = _Wish(cue if cue in self.classes else REST, now() + seconds)
+
+    def suggest(self, cues: Sequence[str], seconds: float) -> None:
+        """In place of its script, play the first of these that it has, or else rest."""
+        cue = next((cue for cue in cues if cue in self.classes), REST)
+        self._suggestion = _Wish(cue, now() + seconds)
 
     def follow(self, marker: str) -> None:
         """Obey a calibration's cue until the next one."""
@@ -76,14 +92,16 @@ class SyntheticHeadset:
         scripted, scripted_until, announced = REST, 0.0, ""
         while True:
             stamps = start + (sent + np.arange(CHUNK)) / RATE_HZ
-            cue, until, script_waits = self._wish
-            if stamps[0] > script_waits:
+            wish, suggestion = self._wish, self._suggestion
+            if stamps[0] <= wish.until + IDLE_S:
+                cue = wish.cue if stamps[0] <= wish.until else REST
+            elif stamps[0] <= suggestion.until:
+                cue = suggestion.cue
+            else:
                 if stamps[0] >= scripted_until:
                     scripted, seconds = next(self._script)
                     scripted_until = stamps[0] + seconds
                 cue = scripted
-            elif stamps[0] > until:
-                cue = REST
             self._head.imagining = cue
             rows = self._head.take(CHUNK).T
             if self._stop.wait(max(stamps[-1] - now(), 0)):

@@ -23,7 +23,7 @@ class Input(ABC):
     clock: SenderClock
     # What our stand-ins for a headset say of themselves.
     is_replay = False
-    trials_from: Set[str] = frozenset()
+    trials_from: Set[str] = frozenset()  # the fingerprints of the recordings that it plays
     can_imagine: Set[str] = frozenset(DIRECTIONS)
 
     @abstractmethod

@@ -11,8 +11,9 @@ from bci_online.dsp.gaps import GapFinder
 from bci_online.errors import UserError
 from bci_online.progress import report
 from bci_online.recordings import Recording
+from bci_online.settings import SPEED
 from bci_online.steps import Array
-from bci_online.streams.discovery import REPLAY_TAG
+from bci_online.streams.discovery import REPLAY_TAG, TRIALS_TAG
 from bci_online.streams.lsl import now
 from bci_online.streams.outlets import eeg_outlet, marker_outlet
 
@@ -30,7 +31,7 @@ def replay(
 ) -> None:
     """Wait for a consumer, then play. Markers go to the stream `NAME-markers`."""
     if not 0 < speed <= 1000:
-        raise UserError(f"--speed is {speed:g}. Give a factor above 0 and up to 1000, such as 10.")
+        raise UserError(f"{SPEED} is {speed:g}. Give a factor above 0 and up to 1000, such as 10.")
     first = recordings[0]
     for other in recordings:
         if (other.source.labels, other.source.rate_hz) != (
@@ -42,10 +43,8 @@ def replay(
                 "Replay them one at a time."
             )
     step = max(round(first.source.known_rate() * max(CHUNK_S, speed * 0.003)), 1)
-    markers, eeg = (
-        marker_outlet(f"{name}-markers"),
-        eeg_outlet(name, first.source, {REPLAY_TAG: "true"}),
-    )
+    tags = {REPLAY_TAG: "true", TRIALS_TAG: ",".join(one.fingerprint() for one in recordings)}
+    markers, eeg = marker_outlet(f"{name}-markers"), eeg_outlet(name, first.source, tags)
     log.info(f"Stream {name!r} is ready, and plays as soon as something reads it.")
     while not eeg.wait_for_consumers(0.1):
         pass
