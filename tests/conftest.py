@@ -37,10 +37,6 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     """Compile the usual kernels once, before each of the workers would."""
-    from bci_online.cli.head_start import compile_ahead
-
-    compile_ahead()
-
     from bci_online import load_model
     from bci_online.service.live.loop import warm_up
 

@@ -1,16 +1,21 @@
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from bci_online.cli import options as o
-from bci_online.cli.head_start import compile_ahead
 from bci_online.names import HOP_S, SCHEME, SENSITIVITY
+
+if TYPE_CHECKING:
+    from bci_online.decoding.decision import Decision
+    from bci_online.sources.source import Overrides
+    from bci_online.ways.way import Steering
 
 
 def decode(
     file: Annotated[Path, Argument(help="A recording.")],
-    model: Annotated[str, Option(help="A model file, or a bundled model's name.")],
+    model: o.ModelName = None,
     hop: o.Hop = HOP_S,
     sensitivity: o.Sensitivity = SENSITIVITY,
     baseline: o.Baseline = None,
@@ -21,41 +26,75 @@ def decode(
     scheme: o.Scheme = None,
     marker_column: o.MarkerColumn = None,
 ) -> None:
-    """Print the decisions for a recording, as JSON Lines."""
-    compile_ahead()
+    """Print the decisions for a recording, as JSON Lines.
+
+    With no --model, a file from --record is decoded as it was live, through every pause and change.
+    """
 
     import sys
     from contextlib import nullcontext
 
     from threadpoolctl import threadpool_limits
 
-    from bci_online.api.files import locate, open_model
-    from bci_online.decoding.decoder import Decoder
+    from bci_online.api.files import locate
+    from bci_online.errors import UserError
+    from bci_online.sources.source import Overrides
+    from bci_online.terminal import progress_bars
+    from bci_online.ways.way import Steering
+
+    overrides = Overrides(channel_names, rate, unit, marker_column)
+    steering = Steering(scheme or SCHEME, sensitivity, hop_s=hop)
+    if model is not None:
+        decisions = _with_model(locate(file), model, steering, baseline, overrides, stream)
+    elif scheme or baseline or stream or (steering, overrides) != (Steering(), Overrides()):
+        raise UserError(
+            "With no --model, the file is decoded with the settings that it holds. To use others, "
+            "pass --model as well."
+        )
+    else:
+        decisions = _as_it_was(locate(file))
+    with threadpool_limits(1), nullcontext() if sys.stdout.isatty() else progress_bars():
+        for decision in decisions:
+            print(decision.to_json())
+
+
+def _as_it_was(path: Path) -> Iterator["Decision"]:
+    from bci_online.journal.playback import Playback
+    from bci_online.terminal import warn
+
+    playback = Playback(path)
+    yield from playback.decisions()
+    warn(playback.notes)
+
+
+def _with_model(
+    path: Path,
+    name: str,
+    steering: "Steering",
+    baseline: Path | None,
+    overrides: "Overrides",
+    stream: str | None,
+) -> Iterator["Decision"]:
+    from bci_online.api.files import open_model
     from bci_online.decoding.model_file import bundled_warning
     from bci_online.decoding.notices import News, choice_of_electrodes
     from bci_online.progress import track
     from bci_online.recordings import read_recording
-    from bci_online.sources.source import Overrides
     from bci_online.terminal import log, progress_bars, warn
+    from bci_online.ways import build_decoder
 
-    overrides = Overrides(channel_names, rate, unit, marker_column)
-    recording = read_recording(locate(file), overrides, stream)
+    recording = read_recording(path, overrides, stream)
+    source, stamps = recording.source, recording.timestamps
+    step = round(source.known_rate())
     with progress_bars():  # of any compiling
-        loaded, source = open_model(model, baseline, overrides), recording.source
-        Decoder(loaded, source=source).push(recording.data[:, : round(5 * source.known_rate())])
-    decoder = Decoder(
-        loaded, source=source, hop_s=hop, sensitivity=sensitivity, scheme=scheme or SCHEME
-    )
-    warn(recording.notes + bundled_warning(model, recording.source))
+        model = open_model(name, baseline, overrides)
+        build_decoder(model, source, steering).push(recording.data[:, : 5 * step])
+    decoder = build_decoder(model, source, steering)
+    warn(recording.notes + bundled_warning(name, source))
     for notice in choice_of_electrodes(decoder.model):
         log.info(notice)
-    step, stamps = round(recording.source.known_rate()), recording.timestamps
     news = News(decoder)
-    with threadpool_limits(1), nullcontext() if sys.stdout.isatty() else progress_bars():
-        for at in track(range(0, recording.data.shape[1], step), "Decoding"):
-            part = slice(at, at + step)
-            for decision in decoder.push(
-                recording.data[:, part], None if stamps is None else stamps[part]
-            ):
-                print(decision.to_json())
-            warn(f"At {at // step} s: {line}" for line in news.lines())
+    for at in track(range(0, recording.data.shape[1], step), "Decoding"):
+        part = slice(at, at + step)
+        yield from decoder.push(recording.data[:, part], None if stamps is None else stamps[part])
+        warn(f"At {at // step} s: {line}" for line in news.lines())

@@ -3,8 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from bci_online.cli import options as o
-from bci_online.cli.head_start import compile_ahead
-from bci_online.names import LSL_NAME, PORT, SENSITIVITY
+from bci_online.names import LSL_NAME, PORT
 
 
 def demo(
@@ -18,7 +17,7 @@ def demo(
     ] = False,
     model: o.ModelName = None,
     scheme: o.Scheme = None,
-    sensitivity: o.Sensitivity = SENSITIVITY,
+    sensitivity: o.ChosenSensitivity = None,
     lsl_name: o.LslName = LSL_NAME,
     allow_origin: o.AllowOrigin = None,
     files: o.From = None,
@@ -26,6 +25,11 @@ def demo(
     labels: o.Labels = None,
     trial_seconds: o.TrialSeconds = None,
     marker_column: o.MarkerColumn = None,
+    record: o.Record = None,
+    force: o.Force = False,
+    seed: Annotated[
+        int | None, Option(min=0, help="For the same signal, cues and targets each time.")
+    ] = None,
 ) -> None:
     """A stand-in for a headset, the service and the dashboard.
 
@@ -39,7 +43,6 @@ def demo(
 
     head = "recorded trials" if files else "a synthetic headset"
     log.info(f"Starting with {head}.")
-    compile_ahead()
     o.use_lsl(local=not network)
 
     from bci_online.api.files import data_folder, open_model
@@ -54,11 +57,11 @@ def demo(
     trials = read_trials(files, more_files, labels, trial_seconds, marker_column)
     played = None
     if trials and not model:
-        loaded, played = trials.split()
+        loaded, played = trials.split(seed)
     else:
         loaded = open_model(model or "synthetic-elm", None, Overrides(), data_dir, try_out=False)
-        played = trials.for_model(loaded) if trials else None
-    with closing(SyntheticHeadset("recorded" if played else "synthetic", None, played)) as headset:
+        played = trials.for_model(loaded, seed) if trials else None
+    with closing(SyntheticHeadset("recorded" if played else "synthetic", seed, played)) as headset:
         settings = Settings(
             data_folder(data_dir),
             loaded,
@@ -67,5 +70,8 @@ def demo(
             outputs=output or (),
             lsl_name=lsl_name,
             scheme=scheme,
+            record=record,
+            overwrite=force,
+            seed=seed,
         )
         serve(settings, access, port, headset, seconds, None if no_browser else webbrowser.open)

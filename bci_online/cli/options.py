@@ -43,6 +43,14 @@ MarkerColumn = Annotated[
 ]
 Hop = Annotated[float, Option(metavar="SECONDS", help="The time between decisions.")]
 Sensitivity = Annotated[float, Option(min=0, max=1, help="The share of rest time that may move.")]
+ChosenSensitivity = Annotated[
+    float | None,
+    Option(min=0, max=1, help="The share of rest time that may move: a profile's, or else 0.1."),
+]
+Record = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Save EEG, cues, decisions, models and settings as XDF."),
+]
 Scheme = Annotated[Text, Option(help="How imagery steers: direct (the default), scan or turn-go.")]
 LslName = Annotated[
     str, Option(metavar="NAME", help="The service's outlets are NAME-commands, -cues and so on.")

@@ -37,14 +37,14 @@ class Trials:
         source = replace(source, synthetic=any(run.synthetic for run in runs))
         return Played(head, source, tuple(head.trials), [run.fingerprint for run in runs])
 
-    def for_model(self, model: Model) -> Played:
+    def for_model(self, model: Model, seed: int | None = None) -> Played:
         """Only from recordings that it has not learnt from, if there are any."""
         unseen = [run for run in self.dataset.runs if run.fingerprint not in model.fingerprints]
         if not unseen:
             warn([f"{model.name!r} has learnt from all of these trials, so it will do too well."])
-        return self.played(unseen)
+        return self.played(unseen, seed)
 
-    def split(self) -> tuple[Model, Played]:
+    def split(self, seed: int | None = None) -> tuple[Model, Played]:
         """A model of most of the trials, and a head of the others."""
         with progress_bars():
             trainer = Trainer(self.dataset, make_recipe())
@@ -52,7 +52,9 @@ class Trials:
             trainer = Trainer(replace(self.dataset, runs=joined(learnt)), make_recipe())
             model = trainer.train(trainer.evaluate())
         log.info("Trained a model on some of the trials. Only the others are played.")
-        return replace(model, name="recorded person"), replace(self.played(unseen), held_out=True)
+        return replace(model, name="recorded person"), replace(
+            self.played(unseen, seed), held_out=True
+        )
 
 
 def read_trials(

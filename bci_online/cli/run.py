@@ -1,11 +1,9 @@
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from bci_online.cli import options as o
-from bci_online.cli.head_start import compile_ahead
-from bci_online.names import HOP_S, LSL_NAME, PORT, SENSITIVITY
+from bci_online.names import HOP_S, LSL_NAME, PORT
 
 
 def run(
@@ -14,14 +12,12 @@ def run(
     host: Annotated[str, Option(help="Any address but loopback needs a token.")] = "127.0.0.1",
     port: o.Port = PORT,
     hop: o.Hop = HOP_S,
-    sensitivity: o.Sensitivity = SENSITIVITY,
+    sensitivity: o.ChosenSensitivity = None,
     output: o.Outputs = None,
     paused: Annotated[
         bool, Option("--paused", help="Send STOP until resumed on the page.")
     ] = False,
-    record: Annotated[
-        Path | None, Option(metavar="FILE", help="Save EEG, cues and decisions as XDF.")
-    ] = None,
+    record: o.Record = None,
     force: o.Force = False,
     baseline: o.Baseline = None,
     channel_names: o.ChannelNames = None,
@@ -38,12 +34,14 @@ def run(
     scheme: o.Scheme = None,
     board: o.BoardName = None,
     serial_port: o.SerialPort = None,
+    profile: Annotated[
+        o.Text, Option(metavar="NAME", help="Start with this profile's headset, model and scheme.")
+    ] = None,
 ) -> None:
     """The service, on a live stream or a board.
 
-    With no model, it starts on the page's set-up view, where you pick or make your profile.
+    With no model or profile, it starts on the page's set-up view, where you pick or make one.
     """
-    compile_ahead()
 
     from bci_online.service.serving import serve
 
@@ -71,4 +69,5 @@ def run(
         lsl_name=lsl_name,
         local=local,
         data_dir=data_dir,
+        profile=profile,
     )

@@ -2,8 +2,9 @@
 
 from bci_online.errors import enumerated
 from bci_online.practice.profile import Profile
+from bci_online.ways.imagery import IMAGERY
 
-IMAGERIES = {"L": "the left hand", "R": "the right hand", "U": "both hands", "D": "the feet"}
+IMAGERIES = IMAGERY.actions
 FAIR_TRY = 3  # rounds, before an imagery is given up
 TOO_SPOILT = 0.25
 

@@ -1,11 +1,13 @@
 """Each profile's folder: `profile.json`, a recording for each round, and its model."""
 
 import logging
-import os
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock, Timeout
 from pydantic import ValidationError
 
 from bci_online.decoding.model import Model
@@ -13,6 +15,7 @@ from bci_online.decoding.model_file import load_model
 from bci_online.errors import UserError, listing
 from bci_online.practice.profile import FORMAT_VERSION, Profile
 from bci_online.recordings.text.encoding import read_text
+from bci_online.whole_files import cannot_write, dated, make_folder, move, write_whole
 
 log = logging.getLogger(__name__)
 
@@ -20,20 +23,23 @@ MAX_NAME = 40
 WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
 
 
-def write_whole(path: Path, text: str) -> None:
-    """A crash leaves the old file or the new one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+def lock_on(path: Path) -> BaseFileLock:
+    """What services that share a data folder take before they change this. A crash lets it go."""
+    return FileLock(path.parent / ".locks" / f"{path.name}.lock", thread_local=False)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """For a moment's work on a file or a folder that another service may change too."""
+    make_folder(path.parent)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        held = lock_on(path).acquire(timeout=5)
+    except Timeout:
+        raise UserError(f"Another bci-online service is changing {path}. Try again.") from None
     except OSError as error:
-        raise UserError(
-            f"Cannot write {path}: {error.strerror}. Free some space, or pass another --data-dir."
-        ) from error
+        raise cannot_write(path, error) from error
+    with held:
+        yield
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,20 @@ class ProfileFolder:
     def model(self, name: str) -> Model | None:
         return replace(load_model(self.model_file), name=name) if self.model_file.exists() else None
 
+    def claim(self, name: str) -> BaseFileLock:
+        """A lock that keeps other services out. Where none can be made, it is given unheld."""
+        lock = lock_on(self.path)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise UserError(
+                f"The profile {name!r} is open in another bci-online service that uses the data "
+                f"folder {self.path.parents[1]}. Close it there, or pick another."
+            ) from None
+        except OSError as error:  # such as on a full disk, where it can still be read
+            log.info(f"The profile {name!r} cannot be locked: {error.strerror}.")
+        return lock
+
 
 class Profiles:
     """Names are any text. They come over HTTP, so they are never taken as paths."""
@@ -102,16 +122,38 @@ class Profiles:
             )
         return folders[name]
 
-    def create(self, name: str) -> ProfileFolder:
+    def create(self, name: str, settings: Mapping[str, object] | None = None) -> ProfileFolder:
+        """A new profile, whose fields start with any `settings`."""
+        with self.free_name(name) as name:
+            stem = re.sub(r"[^\w -]", "_", name)
+            taken = {path.name.casefold() for path in self._root.glob("*")}
+            while stem.casefold() in taken or WINDOWS_DEVICES.fullmatch(stem):
+                stem += "_"
+            folder = ProfileFolder(self._root / stem)
+            make_folder(folder.path)
+            try:
+                folder.write(Profile(name=name).model_copy(update=settings))
+            except UserError:
+                folder.path.rmdir()
+                raise
+        return folder
+
+    @contextmanager
+    def free_name(self, name: str, own: ProfileFolder | None = None) -> Iterator[str]:
+        """The name, tidied. No profile but `own` has it, or gets it before the block ends."""
         name = " ".join(name.split())
         if not 0 < len(name) <= MAX_NAME or not name.isprintable():
             raise UserError(f"{name[:80]!r} cannot name a profile. Use 1 to {MAX_NAME} characters.")
-        if name.casefold() in map(str.casefold, self.folders()):
-            raise UserError(f"There is already a profile {name!r}. Pick it, or use another name.")
-        stem = re.sub(r"[^\w -]", "_", name)
-        taken = {path.name.casefold() for path in self._root.glob("*")}
-        while stem.casefold() in taken or WINDOWS_DEVICES.fullmatch(stem):
-            stem += "_"
-        folder = ProfileFolder(self._root / stem)
-        folder.write(Profile(name=name))
-        return folder
+        with locked(self._root):
+            others = [other.casefold() for other, folder in self.folders().items() if folder != own]
+            if name.casefold() in others:
+                raise UserError(
+                    f"There is already a profile {name!r}. Pick it, or use another name."
+                )
+            yield name
+
+    def move_to_bin(self, folder: ProfileFolder) -> None:
+        """Nothing is erased: moving the folder back restores the profile."""
+        bin_folder = self._root.with_name("bin")
+        make_folder(bin_folder)
+        move(folder.path, dated(bin_folder / folder.path.name))

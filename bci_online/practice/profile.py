@@ -7,8 +7,10 @@ from pydantic import BaseModel, Field
 
 from bci_online.limits import MAX_RATE_HZ
 from bci_online.names import Direction
+from bci_online.sources.source import Overrides
 
 FORMAT_VERSION = 2  # which only adds fields to format 1
+Signal = Literal["live", "replay", "recorded trials", "synthetic"]
 
 
 class ImageryScore(BaseModel):
@@ -63,7 +65,7 @@ class GameRound(BaseModel):
     ended: datetime
     targets: int = Field(ge=1, le=4, description="How many could have been asked for.")
     player: Literal["user", "demo"] = Field(description="The demo also plays by itself.")
-    signal: Literal["live", "replay", "recorded trials", "synthetic"]
+    signal: Signal
     way: str = Field(description="The way of steering, such as imagery.")
     scheme: str
     model: str
@@ -76,6 +78,13 @@ class StreamSettings(BaseModel):
     channel_names: str | None = None
     unit: str | None = None
     rate_hz: float | None = Field(default=None, gt=0, le=MAX_RATE_HZ)
+
+    @classmethod
+    def of(cls, said: Overrides) -> "StreamSettings":
+        return cls(channel_names=said.channel_names, unit=said.unit, rate_hz=said.rate_hz)
+
+    def overrides(self) -> Overrides:
+        return Overrides(self.channel_names, self.rate_hz, self.unit)
 
 
 class Profile(BaseModel):

@@ -1,6 +1,6 @@
 """After a round: score it with the model in use, train a challenger, and keep the better one."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,10 +20,7 @@ from bci_online.practice.profile import Profile, Round, Tally
 from bci_online.recordings import Recording, read_recording
 from bci_online.sources.montage import spelling_key
 from bci_online.training.datasets import Cues, make_dataset, working_channels
-from bci_online.training.examples import follow_all
 from bci_online.training.folds import Fold, joined
-from bci_online.training.runs import Dataset, Run
-from bci_online.training.threads import Memory
 
 MOST_ROUNDS = 10  # the newest; people change as they learn, and it keeps the wait short
 MOST_FOLDS = 4
@@ -39,88 +36,35 @@ class Training:
     lines: list[str]
 
 
-class StoredRounds:
-    """Keeps each round's recording and run, and what training has worked out of them."""
-
-    def __init__(self, folder: ProfileFolder) -> None:
-        self._folder = folder
-        self._recordings: dict[str, Recording] = {}
-        self._runs: dict[tuple, Run] = {}
-        self._memory = Memory()
-
-    def recording(self, played: Round) -> Recording:
-        if played.file not in self._recordings:
-            self._recordings[played.file] = read_recording(self._folder.path / played.file)
-        return self._recordings[played.file]
-
-    def dataset(self, profile: Profile) -> tuple[Dataset, list[str]]:
-        """Of the rounds to learn from, with lines that say what was left out."""
-        recordings, channels, lines = _usable_rounds(self, profile)
-        cues = Cues(None, ",".join(channels), ",".join(profile.imageries), LONGEST_CUE_S)
-        dataset = make_dataset(recordings, cues)
-        dataset.runs = [self._runs.setdefault((run.name, cues), run) for run in dataset.runs]
-        return dataset, lines
-
-    def trainer(self, dataset: Dataset) -> Trainer:
-        return Trainer(dataset, make_recipe(), channels_chosen=True, memory=self._memory)
-
-    def prepare_for(self, imageries: list[str]) -> None:
-        """Do what can be done before the next round, if it has the electrodes of the last one.
-
-        That is the features of the others, and all work on the fold that it is going to join.
-        """
-        with suppress(UserError):  # training meets it again, and reports it
-            profile = self._folder.read().model_copy(update={"imageries": imageries})
-            if not any({*played.imageries} & {*imageries} for played in profile.rounds):
-                return
-            dataset, _ = self.dataset(profile)
-            dataset.runs = dataset.runs[1 - MOST_ROUNDS :]
-            follow_all(dataset.runs, make_recipe())
-            trainer = self.trainer(dataset)
-            if trainer.whole_files:
-                place = len(trainer.folds) % MOST_FOLDS
-                trainer.folds = _dealt([*trainer.folds, []])
-                model = trainer.fit_without(trainer.folds[place])
-                for run in trainer.folds[place]:
-                    trainer.score(model, run)
-
-    def follow_newest(self, profile: Profile) -> None:
-        """Work out the features of the round that has just been played."""
-        with suppress(UserError):
-            follow_all(self.dataset(profile)[0].runs[-1:], make_recipe())
-
-
 def _dealt(folds: list[Fold]) -> list[Fold]:
     """At most `MOST_FOLDS`, dealt out in turn like cards."""
     count = min(len(folds), MOST_FOLDS)
     return [joined(folds[k::count]) for k in range(count)]
 
 
-def reviewed(folder: ProfileFolder, played: Round, model: Model | None) -> Round:
+def reviewed(
+    folder: ProfileFolder, played: Round, model: Model | None, without: Sequence[str] = ()
+) -> Round:
     """The round with its rhythms, and with its score by a model that has not seen it."""
     recording, cues = read_recording(folder.path / played.file), Cues(trial_s=LONGEST_CUE_S)
-    changes = review.power_changes(make_dataset([recording], cues).runs[0])
-    played = played.model_copy(update={"power_changes": changes})
-    if model is None:
+    changes = review.power_changes(make_dataset([recording], cues).runs[0], without)
+    played = played.model_copy(update={"power_changes": changes, "pending": False})
+    if model is None or recording.fingerprint() in model.fingerprints:
         return played
+    model = model.for_source(recording.source, without)
     run = make_dataset([recording], cues, model).runs[0]
-    score = review.tally([score_run(model, run, SENSITIVITY)])
+    score = review.tally([score_run(model, run, SENSITIVITY, without=without)])
     knew = {*played.imageries} <= {*model.directions}
     return played.model_copy(
         update={"scored_by": model.name, "score": score, "knew_imageries": knew}
     )
 
 
-def train_challenger(
-    folder: ProfileFolder,
-    profile: Profile,
-    in_use: Model | None,
-    stored: StoredRounds | None = None,
-) -> Training:
+def train_challenger(folder: ProfileFolder, profile: Profile, in_use: Model | None) -> Training:
     """Save a model of the newest rounds as the challenger, and say whether it is the better."""
-    stored = stored or StoredRounds(folder)
-    dataset, lines = stored.dataset(profile)
-    trainer = stored.trainer(dataset)
+    recordings, channels, lines = _usable_rounds(folder, profile)
+    dataset = make_dataset(recordings, Cues(None, channels, profile.imageries, LONGEST_CUE_S))
+    trainer = Trainer(dataset, make_recipe(), channels_chosen=True)
     trainer.folds = _dealt(trainer.folds)
     evaluation = trainer.evaluate()
     challenger = trainer.train(evaluation)
@@ -136,16 +80,16 @@ def train_challenger(
 
 
 def _usable_rounds(
-    stored: StoredRounds, profile: Profile
+    folder: ProfileFolder, profile: Profile
 ) -> tuple[list[Recording], list[str], list[str]]:
     """The recordings to learn from, the newest one's good channels, and what was left out."""
     *earlier, newest = [r for r in profile.rounds if {*r.imageries} & {*profile.imageries}]
-    last = stored.recording(newest)
+    last = read_recording(folder.path / newest.file)
     channels, lines = working_channels(last, profile.without)
     recordings, unusable = [], []
     for played in earlier[-(MOST_ROUNDS - 1) :]:
         try:
-            recording = stored.recording(played)
+            recording = read_recording(folder.path / played.file)
         except UserError:
             unusable.append(played.file)
             continue
@@ -178,6 +122,9 @@ def _compare(score: dict[str, Any], profile: Profile, in_use: Model | None) -> t
         new, old = score["against_rest"], in_use.score.get("against_rest", newest.against_rest)
         measure = "in telling imagery from rest"
     figures = f"{percent(new)} against {percent(old)} {measure}"
+    if percent(new) == percent(old):
+        figures = f"both have about {percent(new)} {measure}"
     if new >= old:
         return True, f"The retrained model is now in use: {figures}."
-    return False, f"The retrained model did worse ({figures}), so {in_use.name!r} stays in use."
+    verdict = "did no better" if percent(new) == percent(old) else "did worse"
+    return False, f"The retrained model {verdict} ({figures}), so {in_use.name!r} stays in use."

@@ -51,10 +51,10 @@ def tally(scores: Sequence[RunScore]) -> Tally:
     )
 
 
-def power_changes(run: Run) -> list[PowerChange]:
+def power_changes(run: Run, without: Sequence[str] = ()) -> list[PowerChange]:
     """The median power of each imagery's trials against that of rest, at C3 and C4."""
     changes: list[Any] = []
-    for electrode in (name for name in MOTOR_ELECTRODES if name in run.channels):
+    for electrode in (name for name in MOTOR_ELECTRODES if name in {*run.channels} - {*without}):
         signal = run.signal[run.channels.index(electrode)]
         trials = [(trial.label, signal[trial.start + SKIP : trial.stop]) for trial in run.trials]
         trials = [(c, x) for c, x in trials if len(x) >= 2 * SKIP and np.isfinite(x).all()]

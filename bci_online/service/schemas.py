@@ -19,17 +19,19 @@ class StreamChoice(Request):
     """A stream to read, and what it does not state."""
 
     stream: str = Field(description="A name, source ID or UID from GET /api/streams.")
-    channel_names: str | None = Field(default=None, description="As --channel-names.")
-    unit: str | None = Field(default=None, description="As --unit.")
-    rate_hz: float | None = Field(default=None, description="As --rate.")
+    channel_names: str | None = Field(
+        default=None, description="In order, or a preset. Empty clears them."
+    )
+    unit: str | None = Field(default=None, description="Such as uV. Empty clears it.")
+    rate_hz: float | None = Field(default=None, description="0 clears it.")
 
 
 class BoardChoice(Request):
     """A board to read."""
 
     board: str = Field(description="A name from GET /api/boards.")
-    serial_port: str | None = Field(default=None, description="As --serial-port.")
-    channel_names: str | None = Field(default=None, description="As --channel-names.")
+    serial_port: str | None = Field(default=None, description="That of its dongle.")
+    channel_names: str | None = Field(default=None, description="In order, or a preset.")
 
 
 class ModelChoice(Request):

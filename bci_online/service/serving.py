@@ -1,17 +1,19 @@
 """`serve`: the service with plain arguments."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from bci_online import settings as named
 from bci_online.api.arguments import Names, checked_labels, number, overrides_of, text
 from bci_online.api.files import PathLike, check_baseline, data_folder, open_model
-from bci_online.caller import uses_flags, with_arguments, worded_errors
+from bci_online.caller import Reader, called_from_python, reader
 from bci_online.decoding.model import Model, check_sensitivity
-from bci_online.decoding.model_file import bundled_warning
+from bci_online.decoding.model_file import bundled_models, bundled_warning
 from bci_online.decoding.notices import rest_warnings
 from bci_online.errors import UserError
-from bci_online.names import HOP_S, LSL_NAME, PORT, SENSITIVITY
+from bci_online.names import HOP_S, LSL_NAME, PORT
+from bci_online.practice.folders import Profiles
 from bci_online.service.core import Settings
 from bci_online.service.web import server
 from bci_online.service.web.access import Access
@@ -21,7 +23,7 @@ from bci_online.terminal import log, set_up_logging, warn
 from bci_online.training.labels import Labels, label_map
 
 
-@worded_errors()
+@called_from_python()
 def serve(
     model: Model | PathLike | None = None,
     stream: str | None = None,
@@ -34,7 +36,7 @@ def serve(
     labels: Labels = None,
     baseline: Any = None,
     scheme: str | None = None,
-    sensitivity: float = SENSITIVITY,
+    sensitivity: float | None = None,
     hop_s: float = HOP_S,
     outputs: str | Sequence[str] = (),
     paused: bool = False,
@@ -50,6 +52,7 @@ def serve(
     seconds: float | None = None,
     background: bool = False,
     on_ready: Callable[[str], object] | None = None,
+    profile: str | None = None,
 ) -> server.RunningService:
     """Decode a headset live, and serve the page, the websocket, LSL and any devices.
 
@@ -71,8 +74,8 @@ def serve(
         A recording of rest to re-centre the model on.
     scheme : {"direct", "scan", "turn-go"}, optional
         How imagery steers. `model.score["scheme"]` is the recommended one.
-    sensitivity : float
-        The share of rest time that may move.
+    sensitivity : float, optional
+        The share of rest time that may move. By default the profile's, or 0.1.
     hop_s : float
         The time between decisions.
     outputs : list of str
@@ -103,41 +106,54 @@ def serve(
         Serve in another thread, and return at once.
     on_ready : callable, optional
         Called with the page's address, such as `webbrowser.open`.
+    profile : str, optional
+        Start with this profile's stream, wiring, electrodes, model, scheme and sensitivity. Any of
+        those that is given here too wins, and all but the model are saved in the profile.
 
     Returns
     -------
     RunningService
         With its `url`, and `stop()` and `wait()` for one in the background.
     """
-    if not (uses_flags() or log.hasHandlers()):  # so that the address and any trouble are shown
-        set_up_logging(with_arguments)
+    if reader() is Reader.PYTHON and not log.hasHandlers():
+        set_up_logging()  # so that the address and any trouble are shown
     overrides = overrides_of({"channel_names": channel_names, "rate_hz": rate_hz, "unit": unit})
-    access = Access(host, token, _listed(allowed_origins))
+    access = Access(
+        host, token, _listed(allowed_origins, named.ALLOWED_ORIGINS, "http://localhost:5173")
+    )
+    folder = data_folder(data_dir)
+    if profile is None and baseline is None and _names_a_profile(model, folder):
+        log.info(f"{model!r} is a profile, so its wiring and its scheme are used too.")
+        model, profile = None, str(model)
     check_baseline(model, baseline)
-    check_sensitivity(sensitivity)
+    if sensitivity is not None:
+        check_sensitivity(sensitivity)
     if number(port, "port") not in range(2**16):
-        raise UserError(f"--port is {port}. Give 1 to 65535, or 0 for a free one.")
+        raise UserError(
+            f"{named.PORT} is {port}. Give 1 to 65535, or 0 for a free one.", setting=named.PORT
+        )
     wanted = headset_address(text(stream, "stream"), board, serial_port, overrides.channel_names)
     keep_local() if local else lsl()
     settings = Settings(
-        data_dir=data_folder(data_dir),
+        data_dir=folder,
         # The live loop tries it out, while the page is already served.
         model=None if model is None else open_model(model, baseline, overrides, data_dir, False),
         stream=wanted,
         overrides=overrides,
         hop_s=number(hop_s, "hop_s") or 0.0,
-        sensitivity=float(sensitivity),
-        outputs=_listed(outputs),
+        sensitivity=number(sensitivity, "sensitivity"),
+        outputs=_listed(outputs, named.OUTPUTS, "udp://127.0.0.1:4210"),
         record=None if record is None else Path(record),
         overwrite=overwrite,
         lsl_name=lsl_name,
         labels=label_map(checked_labels(labels), ""),
         paused=paused,
         scheme=text(scheme, "scheme"),
+        profile=text(profile, "profile"),
     )
     if settings.model:
         warn(bundled_warning(settings.model.name) + rest_warnings(settings.model))
-    else:
+    elif profile is None:
         log.info(
             f"No model yet. Pick or make a profile on the page. Data folder: {settings.data_dir}."
         )
@@ -145,5 +161,19 @@ def serve(
     return server.serve(settings, access, int(port), None, duration_s, on_ready, background)
 
 
-def _listed(given: str | Sequence[str] | None) -> list[str]:
-    return [given] if isinstance(given, str) else list(given or ())
+def _names_a_profile(model: object, folder: Path) -> bool:
+    """A profile's model is of no use without its wiring. A model of that name comes first."""
+    if not isinstance(model, str) or model not in Profiles(folder).folders():
+        return False
+    files = Path(model), folder / model, folder / f"{model}.bci"
+    return model not in bundled_models() and not any(file.is_file() for file in files)
+
+
+def _listed(given: Any, setting: named.Setting, example: str) -> list[str]:
+    is_one = isinstance(given, str) or not isinstance(given, Iterable | None)
+    items = [given] if is_one else list(given or ())
+    for item in items:
+        if not isinstance(item, str):
+            message = f"{setting} holds {item!r:.80}. Give addresses as text, such as {example!r}."
+            raise UserError(message, setting=setting)
+    return items

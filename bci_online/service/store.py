@@ -3,12 +3,15 @@
 import re
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from bci_online.decoding.model import Model
 from bci_online.decoding.model_file import SUFFIX, bundled_models, load_model
 from bci_online.errors import UserError, listing
 from bci_online.practice.folders import WINDOWS_DEVICES
+from bci_online.service.schemas import CalibrationListing
+from bci_online.whole_files import make_folder
 
 _NAME = re.compile(r"\w[\w -]{0,79}")
 
@@ -29,6 +32,21 @@ class Store:
             raise UserError(f"There is no model {name[:80]!r}. Choose from: {listing(known, 20)}.")
         return load_model(known[name])
 
+    def calibrations(self) -> list[CalibrationListing]:
+        """The models whose recordings are all here, so that trials can be added. Newest first."""
+        listed = []
+        for path in sorted(self.saved_models().values(), key=lambda path: -path.stat().st_mtime):
+            if path.with_suffix(".xdf").exists():
+                with suppress(UserError):
+                    model = load_model(path, try_out=False)
+                    names = [Path(file["name"]).stem for file in model.provenance.get("files", [])]
+                    self.check_recordings(names)
+                    directions = list(model.directions)
+                    listed.append(
+                        CalibrationListing(name=model.name, directions=directions, recordings=names)
+                    )
+        return listed
+
     def check_recordings(self, names: Sequence[str]) -> None:
         known = [path.stem for path in sorted(self.folder.glob("*.xdf"))]
         if unknown := [name for name in names if name not in known]:
@@ -47,10 +65,5 @@ class Store:
         taken = [p for p in (path, path.with_suffix(".xdf")) if p.exists() or p.is_symlink()]
         if taken or name in bundled_models():
             raise UserError(f"The name {name!r} is taken. Choose another.")
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        except OSError as error:
-            raise UserError(
-                f"Cannot create {self.folder}: {error.strerror}. Pass another --data-dir."
-            ) from error
+        make_folder(self.folder)
         return path

@@ -1,48 +1,25 @@
 """Websocket clients. One that stops reading loses its oldest messages and slows nobody."""
 
 import asyncio
-import socket
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
 from fastapi import WebSocket, WebSocketDisconnect
-from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 from websockets.frames import Frame, Opcode
 
-TOPICS = ("decision", "status", "signal", "cue")
+from bci_online.service.live.protocol import DirectProtocol
+
+TOPICS = ("decision", "status", "signal", "cue", "game")
 BACKLOG = 512
-_EXTENSION = "bci_online.protocol"
-
-
-class DirectProtocol(WebSocketsSansIOProtocol):
-    """uvicorn's websocket, with a short cut: a message is framed once, and written to each socket.
-
-    Through ASGI, each client costs a task switch and a framing of its own.
-    """
-
-    async def run_asgi(self) -> None:
-        self.scope["extensions"][_EXTENSION] = {"protocol": self}
-        # Small buffers, so that a backlog builds up in our queue, where it is bounded.
-        self.transport.set_write_buffer_limits(high=0)
-        self.transport.get_extra_info("socket").setsockopt(
-            socket.SOL_SOCKET, socket.SO_SNDBUF, 2**16
-        )
-        await super().run_asgi()
-
-    def try_write(self, frame: bytes) -> bool:
-        if self.close_sent or self.transport.is_closing() or self.transport.get_write_buffer_size():
-            return False
-        self.transport.write(frame)
-        return True
 
 
 class _Client:
-    def __init__(self, websocket: WebSocket) -> None:
-        self.websocket = websocket
-        extension = (websocket.scope.get("extensions") or {}).get(_EXTENSION, {})
-        self.protocol: DirectProtocol | None = extension.get("protocol")
-        self.queue: deque[str] = deque(maxlen=BACKLOG)
+    def __init__(self, websocket: WebSocket, is_device: bool) -> None:
+        self.websocket, self.is_device = websocket, is_device
+        self.protocol = DirectProtocol.of(websocket.scope)
+        # A device must not work through old moves before it gets to a STOP.
+        self.queue: deque[str] = deque(maxlen=len(TOPICS) if is_device else BACKLOG)
         self.waiting = asyncio.Event()
 
     async def drain(self) -> None:
@@ -65,16 +42,16 @@ class Hub:
     def wants(self, topic: str) -> bool:
         return bool(self._readers[topic])
 
-    def publish(self, topic: str, text: str) -> None:
-        """From any thread."""
+    def publish(self, topic: str, text: str, for_devices: str | None = None) -> None:
+        """From any thread. Clients that steer something may get another text."""
         if self._loop and self.wants(topic):
             with suppress(RuntimeError):  # the loop has ended
-                self._loop.call_soon_threadsafe(self._fan_out, topic, text)
+                self._loop.call_soon_threadsafe(self._fan_out, topic, text, for_devices or text)
 
-    async def serve(self, websocket: WebSocket, topics: set[str]) -> None:
+    async def serve(self, websocket: WebSocket, topics: set[str], is_device: bool = False) -> None:
         """Until the client leaves. What it sends is ignored."""
         self._loop = asyncio.get_running_loop()
-        client = _Client(websocket)
+        client = _Client(websocket, is_device)
         await websocket.accept()
         sender = asyncio.create_task(client.drain())
         self.count += 1
@@ -89,13 +66,15 @@ class Hub:
             for topic in topics:
                 del self._readers[topic][client]
 
-    def _fan_out(self, topic: str, text: str) -> None:
-        frame = Frame(Opcode.TEXT, text.encode()).serialize(mask=False)
+    def _fan_out(self, topic: str, usual: str, for_devices: str) -> None:
+        texts = {usual, for_devices}
+        frames = {text: Frame(Opcode.TEXT, text.encode()).serialize(mask=False) for text in texts}
         for client in self._readers[topic]:
+            text = for_devices if client.is_device else usual
             if client.waiting.is_set() or not (
-                client.protocol and client.protocol.try_write(frame)
+                client.protocol and client.protocol.try_write(frames[text])
             ):
-                if len(client.queue) == BACKLOG:
+                if len(client.queue) == client.queue.maxlen:
                     self._on_drop()
                 client.queue.append(text)
                 client.waiting.set()

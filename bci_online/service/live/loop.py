@@ -4,13 +4,15 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from bci_online.control import make_scheme, schemes_for
+from bci_online.caller import Reader, writing_for
+from bci_online.decoding.decision import Decision
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
@@ -18,8 +20,10 @@ from bci_online.decoding.notices import News, choice_of_electrodes
 from bci_online.dsp import quality
 from bci_online.errors import UserError
 from bci_online.features import max_lyapunov
-from bci_online.names import DIRECTIONS, RATE_HZ, REST, SCHEME
+from bci_online.names import RATE_HZ
 from bci_online.progress import watched_by
+from bci_online.service.choices import Choices
+from bci_online.service.live.holds import TASK
 from bci_online.service.live.metrics import Metrics
 from bci_online.service.live.publisher import Publisher
 from bci_online.sources.source import Column, Overrides, Source, describe
@@ -27,15 +31,24 @@ from bci_online.steps import Array
 from bci_online.streams.acquisition import Acquisition
 from bci_online.streams.input import Input
 from bci_online.streams.lsl import now
+from bci_online.ways import build_decoder
+from bci_online.ways.way import Steering
 
 log = logging.getLogger(__name__)
 
 # Told of every chunk after its decisions are out: stream name, source, samples, stamps.
-Tap = Callable[[str, Source, Array, Array], None]
+Tap = Callable[[str, Source, Array, Array], object]
+# Told of the decisions that have just gone out, and of what made them.
+Follower = Callable[[list[Decision], Input, Decoder, Steering], None]
 REPEAT_STOP_S = 0.5
 BUSY = 0.8  # of a hop's time; a recipe that takes more cannot keep up
 CATCH_UP_S = 0.25
 ERROR_SHOWN_S = 5.0
+CALL_S = 15.0
+TOO_SLOW = (
+    "Decoding does not keep up, so hops are skipped. Close other programs, or start the service "
+    "with a longer hop."
+)
 
 
 def warm_up(model: Model | None) -> None:
@@ -51,7 +64,7 @@ def warm_up(model: Model | None) -> None:
 
 
 class LiveLoop:
-    """Pulls, decodes and publishes. Other threads change it through `call`."""
+    """Pulls, decodes and publishes, as `choices` say. Other threads only look, or `follow`."""
 
     def __init__(
         self,
@@ -61,19 +74,21 @@ class LiveLoop:
         model: Model | None,
         hop_s: float,
         sensitivity: float,
-        scheme: str = SCHEME,
     ) -> None:
-        self.acquisition, self.model = acquisition, model
-        self.hop_s, self.sensitivity, self.scheme = hop_s, sensitivity, scheme
-        self.without: list[str] = []  # the electrodes that the user has left out
+        self.acquisition = acquisition
+        self.choices = Choices(model=model, hop_s=hop_s, usual_sensitivity=sensitivity)
+        self.model = model  # in use, which may be the choices' stand-in
+        self.decoder: Decoder | None = None
         self.taps: dict[str, Tap] = {}
+        self.followers: list[Follower] = []
         self.mismatch: str | None = None  # why the model cannot read the stream
         self.error: str | None = None
         self.skipped_at = -np.inf
         self.compiled: float | None = None  # the share so far, while the first start compiles
         self.warm = threading.Event()  # set once the kernels are compiled
-        self._publisher, self._metrics = publisher, metrics
-        self._decoder: Decoder | None = None
+        self._publisher, self._journal, self._metrics = publisher, publisher.journal, metrics
+        # What the decoder was last brought into line with.
+        self._followed, self._steering, self._in_task = self.choices, Steering(), False
         self._inlet: Input | None = None
         self._source: Source | None = None
         self._has_read = False  # until then, nothing has moved that could be stopped
@@ -83,9 +98,8 @@ class LiveLoop:
         self._thread = threading.Thread(target=self._run, name="live", daemon=True)
 
     @property
-    def decoder(self) -> Decoder | None:
-        """For other threads to look at, and never to push to."""
-        return self._decoder
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
 
     def start(self) -> None:
         threading.Thread(target=self._warm_up, name="warm-up", daemon=True).start()
@@ -93,75 +107,49 @@ class LiveLoop:
 
     def close(self) -> None:
         self._stop.set()
-        if self._thread.is_alive():
-            self._thread.join(0.3)
+        if self.is_running:
+            self._thread.join(1)
+
+    def prepare(self, choices: Choices) -> None:
+        """Compile what they need, while the present ones go on. A broken model raises here."""
+        new = {choices.model, choices.stand_in} - {self.choices.model, self.choices.stand_in, None}
+        for model in new if self.is_running else ():
+            warm_up(model)
+
+    def follow(self, choices: Choices) -> None:
+        """This cannot fail: if the loop is held up, it follows them before it decodes again."""
+        self.choices = choices
+        if not self.is_running:
+            self._bring_into_line()
+            return
+        with suppress(TimeoutError):
+            self.call(lambda: None)
 
     def call(self, job: Callable[[], None]) -> None:
-        """Run a change on the loop's thread, between two chunks, and wait for it."""
+        """Run a job on the loop's thread, between two chunks. One that times out never runs."""
         done: Future = Future()
         self._jobs.put((job, done))
-        done.result(timeout=15)
+        try:
+            done.result(CALL_S)
+        except TimeoutError:
+            if done.cancel():
+                raise
+            done.result()
+
+    def use_model(self, model: Model) -> None:
+        """For a loop without a service. A service's choices are changed at its desk."""
+        self.prepare(choices := replace(self.choices, model=model))
+        self.follow(choices)
+
+    def set_sensitivity(self, sensitivity: float) -> None:
+        """Likewise."""
+        self.follow(replace(self.choices, sensitivity=sensitivity))
 
     def set_tap(self, name: str, tap: Tap | None) -> None:
         # A new dict, since the loop may be going through the old one.
         self.taps = {k: v for k, v in self.taps.items() if k != name} | ({name: tap} if tap else {})
 
-    def use_model(self, model: Model) -> None:
-        def switch() -> None:
-            self.model, self._hop_cost_s, self.acquisition.automatic = model, 0.0, True
-            if self.scheme not in schemes_for(model.classes):
-                log.warning(f"{model.name!r} cannot steer by {self.scheme}, so it is now {SCHEME}.")
-                self.scheme = SCHEME
-            self._start_afresh()
-
-        warm_up(model)
-        self.call(switch)
-
-    def drop_model(self) -> None:
-        def drop() -> None:
-            self.model = None
-            self._publisher.stop("uncertain", "There is no model for this headset yet.")
-            self._start_afresh()
-
-        self.call(drop)
-
-    def set_sensitivity(self, sensitivity: float) -> None:
-        def change() -> None:
-            self.sensitivity = sensitivity
-            if self._decoder:
-                self._decoder.set_sensitivity(sensitivity)
-
-        self.call(change)
-
-    def set_scheme(self, name: str) -> None:
-        def change() -> None:
-            classes = self.model.classes if self.model else (*DIRECTIONS, REST)
-            before, self.scheme = self.scheme, make_scheme(name, classes).name
-            if self._decoder and self.scheme != before:
-                self._decoder.set_scheme(self.scheme)
-
-        self.call(change)
-
-    def set_without(self, names: Sequence[str]) -> None:
-        def change() -> None:
-            if list(names) != self.without:
-                self.without = list(names)
-                self._start_afresh()
-
-        self.call(change)
-
-    def can_decode(self, model: Model) -> bool:
-        """Whether a model can read the stream, without the electrodes that are left out."""
-        inlet = self.acquisition.inlet
-        try:
-            return bool(inlet and Decoder(model, source=inlet.source, without=self.without))
-        except UserError:
-            return False
-
-    def _start_afresh(self) -> None:
-        """The next turn makes a new decoder."""
-        self._decoder, self._source, self._inlet, self.mismatch = None, None, None, None
-
+    @writing_for(Reader.PAGE)
     def _run(self) -> None:
         while not self._stop.is_set():
             try:
@@ -175,8 +163,8 @@ class LiveLoop:
                 self._publisher.stop("no_signal", message)
                 if message != self.error:
                     log.exception(message)
-                self.error, self._source, self._inlet = message, None, None
-                self._failed_at = time.monotonic()
+                self.error, self._failed_at = message, time.monotonic()
+                self._start_afresh()
                 self._metrics.errors.inc()
                 self._stop.wait(0.2)
         self.acquisition.close()
@@ -198,52 +186,98 @@ class LiveLoop:
 
     def _do_jobs(self) -> None:
         while not self._jobs.empty():
+            self._bring_into_line()
             job, done = self._jobs.get()
-            try:
-                done.set_result(job())
-            except Exception as error:
-                done.set_exception(error)
+            if done.set_running_or_notify_cancel():
+                try:
+                    done.set_result(job())
+                except Exception as error:
+                    done.set_exception(error)
 
     def _turn(self) -> None:
-        pulled, inlet = self.acquisition.pull(), self.acquisition.inlet
-        if inlet and inlet is not self._inlet:
-            self._attach(inlet)
-        if pulled and inlet:
-            if self._decoder:
-                self._decode(self._decoder, inlet, *pulled)
+        pulled, pulled_from = self.acquisition.pull(), self.acquisition.inlet
+        holds = self._publisher.holds.current
+        self._bring_into_line(TASK in holds)
+        inlet = self.acquisition.inlet
+        if pulled and inlet and inlet is pulled_from:
+            try:
+                if self.decoder:
+                    self._decode(self.decoder, inlet, *pulled, paused=bool(holds))
+            except Exception:
+                self._start_afresh()  # so that the journal has no decoder for this chunk
+                raise
+            finally:
+                self._journal.add_eeg(inlet.found.name, inlet.source, *pulled)
             self._metrics.samples.inc(len(pulled[1]))
             for tap in self.taps.values():
                 tap(inlet.found.name, inlet.source, *pulled)
-        if self._has_read and (self.acquisition.problem or self.mismatch or not inlet):
+        if self._has_read and (self.acquisition.problem or not (inlet and self.decoder)):
             self._keep_stopped()
         if self.error and time.monotonic() > self._failed_at + ERROR_SHOWN_S:
             self.error = None
 
+    def _bring_into_line(self, in_task: bool | None = None) -> None:
+        """Make the stream and the decoder what the choices say."""
+        before, choices = self._followed, self.choices
+        in_task = self._in_task if in_task is None else in_task
+        if choices is before and in_task == self._in_task and self.acquisition.inlet is self._inlet:
+            return
+        self._followed, self._in_task = choices, in_task
+        if choices.headset is not before.headset:
+            self._follow_headset(choices)
+        self.acquisition.automatic = choices.headset.connected and bool(choices.model_for(None))
+        inlet = self.acquisition.inlet
+        source = inlet.source if inlet else self._source
+        model = choices.model_for(source, in_task)
+        steering = choices.steering(model)
+        same_head = (choices.person, choices.without) == (before.person, before.without)
+        if not (same_head and model is self.model and source == self._source):
+            self._start_afresh()
+        elif self.decoder and steering != self._steering:
+            steering.adjust(self.decoder)
+            self._journal.adjusted(steering)
+        self.model, self._steering = model, steering
+        if inlet and inlet is not self._inlet:
+            self._attach(inlet)
+        self._inlet = inlet
+
+    def _follow_headset(self, choices: Choices) -> None:
+        acquisition, inlet, headset = self.acquisition, self.acquisition.inlet, choices.headset
+        acquisition.recall = headset.wiring_for
+        is_read = inlet and not acquisition.problem and headset.means(inlet.found)
+        if not (inlet and is_read and inlet.overrides == headset.wiring_for(inlet.found)):
+            acquisition.switch(headset.wanted, Overrides())
+
+    def _start_afresh(self) -> None:
+        """The next decoder knows nothing of the head."""
+        if self.decoder:
+            self._journal.no_decoder()
+        self.decoder, self._source, self._inlet, self.mismatch = None, None, None, None
+        self._hop_cost_s = 0.0
+
     def _attach(self, inlet: Input) -> None:
         """A sender that returns with the same layout goes on after a gap."""
-        self._inlet, self._has_read = inlet, True
-        if self._decoder and inlet.source == self._source:
-            self._decoder.front_end.interrupt()
-            return
-        self._source, self._decoder, self.mismatch = inlet.source, None, None
-        if self.model:
+        self._source = inlet.source
+        self._has_read = True
+        if self.decoder:
+            self.decoder.front_end.interrupt()
+            self._journal.interrupted()
+        elif self.model:
             try:
-                self._decoder = Decoder(
-                    self.model,
-                    source=inlet.source,
-                    hop_s=self.hop_s,
-                    sensitivity=self.sensitivity,
-                    scheme=self.scheme,
-                    without=self.without,
-                )
-                self._decoder.on_stage, self._news = self._metrics.mark, News(self._decoder)
-                for notice in choice_of_electrodes(self._decoder.model):
-                    log.info("\n".join([notice, *self._decoder.model.score["verdict"]]))
+                decoder = build_decoder(self.model, inlet.source, self._steering)
             except UserError as error:
                 self.mismatch = f"The model {self.model.name!r} cannot read this stream. {error}"
                 log.warning(self.mismatch)
+                return
+            decoder.on_stage, self._news = self._metrics.mark, News(decoder)
+            self._journal.new_decoder(self.model, inlet.source, self._steering)
+            self.decoder = decoder
+            for notice in choice_of_electrodes(decoder.model):
+                log.info("\n".join([notice, *decoder.model.score["verdict"]]))
 
-    def _decode(self, decoder: Decoder, inlet: Input, chunk: Array, stamps: Array) -> None:
+    def _decode(
+        self, decoder: Decoder, inlet: Input, chunk: Array, stamps: Array, paused: bool
+    ) -> None:
         self._metrics.mark()
         start, arrived = time.perf_counter(), now()
         hop_s, gaps, sample = decoder.hop / RATE_HZ, decoder.front_end.gap_count, decoder.sample
@@ -251,7 +285,8 @@ class LiveLoop:
         behind = self._hop_cost_s > BUSY * hop_s or (
             work_s > CATCH_UP_S and inlet.clock.is_late(stamps[0], arrived)
         )
-        decoder.paused = bool(self._publisher.holds)
+        decoder.paused = paused
+        self._journal.pace(paused, bool(behind))
         decisions = decoder.push(chunk, stamps, newest_only=behind)
         if decisions:
             cost_s, moment = (time.perf_counter() - start) / len(decisions), now()
@@ -263,6 +298,8 @@ class LiveLoop:
             self._metrics.mark("publish")
             if stale := sum(decision.stale for decision in decisions):
                 self._metrics.stale.inc(stale)
+            for follower in self.followers:
+                follower(decisions, inlet, decoder, self._steering)
             for line in self._news.lines():
                 log.warning(line)
             if decisions[-1].probabilities:
@@ -277,13 +314,18 @@ class LiveLoop:
     def _note_skipped(self, hops: int) -> None:
         self._metrics.skipped_hops.inc(hops)
         if time.monotonic() > self.skipped_at + 30:
-            log.warning("Decoding does not keep up, so hops are skipped. Raise --hop.")
+            log.warning(TOO_SLOW)
         self.skipped_at = time.monotonic()
 
     def _keep_stopped(self) -> None:
         """STOP at once, then again and again: a UDP packet may be lost, and clients come late."""
-        publisher, detail = self._publisher, self.acquisition.problem or self.mismatch
-        said = publisher.last and publisher.last.reason in ("no_signal", "bad_channel", "paused")
+        publisher, last = self._publisher, self._publisher.last
+        signal = self.acquisition.inlet and not self.acquisition.problem
+        if signal and not self.mismatch:
+            if last and last.command != "STOP":
+                publisher.stop("uncertain", "There is no model for this headset yet.")
+            return
+        said = last and last.reason in ("no_signal", "bad_channel", "paused")
         if not said or time.monotonic() > publisher.last_at + REPEAT_STOP_S:
-            signal = self.acquisition.inlet and not self.acquisition.problem
+            detail = self.acquisition.problem or self.mismatch
             publisher.stop("bad_channel" if signal else "no_signal", detail)

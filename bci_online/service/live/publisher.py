@@ -3,12 +3,14 @@
 import threading
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bci_online.decoding.decision import Decision
+from bci_online.journal.journaling import Journal
 from bci_online.names import Reason
 from bci_online.outputs import Device, Output
 from bci_online.recordings.recorder import Recorder
-from bci_online.recordings.xdf_writer import DECISIONS_TYPE
+from bci_online.service.live.holds import Holds
 from bci_online.service.live.hub import Hub
 from bci_online.service.live.metrics import Metrics
 from bci_online.streams.lsl import now
@@ -16,7 +18,7 @@ from bci_online.streams.outlets import DecisionOutlets
 
 
 class Publisher:
-    """Numbers decisions, and turns them into STOP while anything holds it. Nothing here blocks."""
+    """Numbers decisions, and turns them into STOP while there is any hold. Nothing here blocks."""
 
     def __init__(
         self, name: str, devices: Sequence[Device], recorder: Recorder | None, metrics: Metrics
@@ -24,52 +26,49 @@ class Publisher:
         self.hub = Hub(metrics.dropped_for_clients.inc)
         self._outlets = DecisionOutlets(name)
         self.outputs = [Output(device, metrics.dropped_for_devices.inc) for device in devices]
-        self.holds: dict[str, str] = {}  # who holds it, and why
+        self.holds = Holds(lambda: self.stop("paused"), len(devices))
+        self.journal = Journal(recorder, name)
         self.last: Decision | None = None
         self.last_at = 0.0
-        self._name, self._recorder, self._metrics = name, recorder, metrics
+        self._metrics = metrics
         self._seq = 0
         self._closed = False
         self._lock = threading.RLock()
 
-    def publish(self, decisions: list[Decision]) -> None:
+    def publish(self, decisions: list[Decision], from_window: bool = True) -> None:
         with self._lock:
             if self._closed:
                 return
+            hold = next(iter(self.holds.current.values()), None)
             for decision in decisions:
-                if self.holds and decision.reason != "shutdown":
-                    decision.command, decision.reason = "STOP", "paused"
-                    decision.detail = next(iter(self.holds.values()))
+                if hold is not None and decision.reason != "shutdown":
+                    decision.command, decision.reason, decision.detail = "STOP", "paused", hold
                 decision.seq, self._seq = self._seq, self._seq + 1
                 self._outlets.send_command(decision)
             self.last, self.last_at = decisions[-1], time.monotonic()
             for output in self.outputs:
                 output.offer("STOP" if self.last.stale else self.last.command)
             for decision in decisions:
-                text = decision.to_json() if self._recorder or self.hub.wants("decision") else ""
-                if text:
-                    self.hub.publish("decision", text)
+                if self.hub.wants("decision"):
+                    stop = replace(decision, command="STOP").to_json() if decision.stale else None
+                    self.hub.publish("decision", decision.to_json(), for_devices=stop)
                 self._outlets.send_probabilities(decision)
-                if self._recorder:
-                    stamp = decision.lsl_time or now()
-                    self._recorder.add_text(f"{self._name}-decisions", DECISIONS_TYPE, text, stamp)
+                self.journal.sent(decision, hold, from_window)
             self._metrics.decisions.inc(len(decisions))
 
     def stop(self, reason: Reason, detail: str | None = None) -> None:
         """A STOP that no window gave."""
-        last = self.last or Decision()
-        stop = Decision(reason=reason, detail=detail, sample=last.sample, pointer=last.pointer)
-        stop.lsl_time = now()
-        self.publish([stop])
+        with self._lock:
+            last = self.last or Decision()
+            stop = Decision(reason=reason, detail=detail, sample=last.sample, pointer=last.pointer)
+            stop.lsl_time = now()
+            self.publish([stop], from_window=False)
 
     def hold(self, who: str, why: str) -> None:
-        with self._lock:
-            self.holds[who] = why
-            self.stop("paused")
+        self.holds.add(who, why)
 
     def release(self, who: str) -> None:
-        with self._lock:
-            self.holds.pop(who, None)
+        self.holds.remove(who)
 
     def close(self) -> None:
         with self._lock:

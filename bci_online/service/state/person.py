@@ -1,72 +1,127 @@
-"""The person whose profile is open. What they change is applied, and kept for another day."""
+"""The person whose profile is open: their choices as they are saved, their rounds and models."""
 
+import logging
 import threading
-from pathlib import Path
+from dataclasses import replace
 
 from bci_online.decoding.model import Model
-from bci_online.decoding.model_file import ANYONE, bundled_models
+from bci_online.decoding.model_file import load_model
 from bci_online.errors import UserError
 from bci_online.practice.folders import ProfileFolder
-from bci_online.practice.profile import StreamSettings
-from bci_online.service.live.loop import LiveLoop
+from bci_online.practice.profile import FORMAT_VERSION, StreamSettings
+from bci_online.service.choices import Choices
+from bci_online.service.game.scorebook import Scorebook
+from bci_online.service.headset_choice import HeadsetChoice
+from bci_online.service.store import Store
+from bci_online.sources.source import Overrides
+from bci_online.whole_files import move, set_aside, write_whole
+
+log = logging.getLogger(__name__)
 
 
-class Player:
-    """Applies a profile to the live loop, and writes its changes back."""
+def saved_fields(choices: Choices) -> dict[str, object]:
+    """What a profile keeps of them."""
+    headset = choices.headset
+    return {
+        "stream": headset.stream,
+        "wiring": StreamSettings.of(headset.kept_wiring() or Overrides()),
+        "wirings": {key: StreamSettings.of(wiring) for key, wiring in headset.wirings.items()},
+        "without": list(choices.without),
+        "model": choices.model_name,
+        "scheme": choices.scheme,
+        "sensitivity": choices.sensitivity,
+    }
 
-    def __init__(self, folder: ProfileFolder, live: LiveLoop, anyone: Model) -> None:
-        self.folder, self.live, self._anyone = folder, live, anyone
-        self.profile = folder.read()
-        self._own = folder.model(self.profile.name)
+
+class Person:
+    """No other service can open the profile until they `leave`. `profile` is what is on disk."""
+
+    def __init__(self, folder: ProfileFolder) -> None:
+        self.folder = folder
+        self._claim = folder.claim(folder.read().name)
+        self.profile = folder.read()  # another service may have changed it until just now
+        self.scorebook = Scorebook(self.profile.game_rounds, self.profile.score_from, self.update)
+        self.problems: list[str] = []
         self._lock = threading.Lock()
+        self.own_model: Model | None = None
+        try:
+            self.own_model = folder.model(self.profile.name)
+        except UserError:
+            self._complain(
+                f"The model of {self.profile.name!r} cannot be opened ({folder.model_file}). "
+                "A round of practice trains another, from the earlier rounds too."
+            )
 
-    @property
-    def has_model(self) -> bool:
-        return self._own is not None
+    def choices(self, usual: Choices, store: Store, stand_in: Model) -> Choices:
+        """Theirs alone. What they have not chosen is as the service was started, in `usual`."""
+        profile, model = self.profile, self.own_model or usual.model
+        if profile.model:
+            try:
+                model = store.load(profile.model)
+            except UserError:
+                self._complain(
+                    f"The chosen model {profile.model!r} cannot be opened. Pick another."
+                )
+        headset = HeadsetChoice(
+            stream=profile.stream,
+            wirings={key: settings.overrides() for key, settings in profile.wirings.items()},
+            flags=usual.headset.flags,
+            flags_for=usual.headset.flags_for,
+        )
+        return replace(
+            usual,
+            headset=headset.including(profile.wiring.overrides()) if profile.stream else headset,
+            without=tuple(profile.without),
+            model=model,
+            model_name=profile.model,
+            stand_in=stand_in,
+            scheme=profile.scheme,
+            sensitivity=profile.sensitivity,
+            person=self.folder.path,
+        )
 
-    def update(self, **changes: object) -> None:
+    def save(self, before: Choices, after: Choices) -> None:
+        self.update(**saved_fields(after))
+        if after.model is not before.model:
+            self.problems = []
+
+    def update(self, **fields: object) -> None:
+        """Save the profile with these fields changed. If that fails, nothing has changed."""
         with self._lock:
-            profile = self.profile.model_copy(update=changes)
-            self.folder.write(profile)
-            self.profile = profile
+            if (profile := self.profile.model_copy(update=fields)) != self.profile:
+                if not self._claim.is_locked:
+                    self._claim = self.folder.claim(profile.name)
+                profile.format_version = FORMAT_VERSION
+                self.folder.write(profile)
+                self.profile = profile
 
-    def note_stream(self) -> None:
-        if inlet := self.live.acquisition.inlet:
-            self.update(stream=inlet.found.address, wiring=StreamSettings(**vars(inlet.overrides)))
-
-    def sit_down(self) -> None:
-        """Give the service this person's model and settings, and nobody else's."""
-        self.live.set_without(self.profile.without)
-        self._use(self._own or self._anyone)
-        if not self._own and self.live.acquisition.inlet and not self.live.can_decode(self._anyone):
-            self.live.drop_model()
-        if self.profile.sensitivity is not None:
-            self.live.set_sensitivity(self.profile.sensitivity)
-
-    def take_up_model(self) -> tuple[Model, Path] | None:
-        """Use their own model, or else `anyone`, if it can read the stream. Gives its file too."""
-        choices = (self._own, self.folder.model_file), (self._anyone, bundled_models()[ANYONE])
-        for model, file in choices:
-            if model and self.live.can_decode(model):
-                self._use(model)
-                return model, file
-        self.live.drop_model()
-        return None
-
-    def adopt_challenger(self) -> None:
-        if not self.folder.challenger_file.exists():
+    def challenger(self) -> Model:
+        """The newest model, ready to be promoted."""
+        folder = self.folder
+        if not folder.challenger_file.exists():
             raise UserError("The newest model is in use already. Do another round for a newer one.")
-        if self.folder.model_file.exists():  # a copy, so that there is a model at every moment
-            previous = self.folder.path / "previous.bci"
-            previous.write_bytes(self.folder.model_file.read_bytes())
-        self.folder.challenger_file.replace(self.folder.model_file)
-        self._own = self.folder.model(self.profile.name)
-        self.take_up_model()
+        try:
+            return replace(load_model(folder.challenger_file), name=self.profile.name)
+        except UserError as error:
+            raise UserError(
+                f"The retrained model is damaged ({folder.challenger_file}), so the model in use "
+                "stays. Another round of practice trains a new one."
+            ) from error
 
-    def _use(self, model: Model) -> None:
-        if self.live.model is not model:
-            self.live.use_model(model)
-        facts = model.summary()
-        for scheme in (self.profile.scheme, facts["recommended_scheme"]):
-            if scheme and scheme in facts["schemes"]:
-                return self.live.set_scheme(scheme)
+    def promote(self, challenger: Model) -> None:
+        """The last one is copied rather than moved, so that there is a model at every moment."""
+        folder = self.folder
+        if folder.model_file.exists() and self.own_model:
+            write_whole(folder.path / "previous.bci", folder.model_file.read_bytes())
+        elif folder.model_file.exists():
+            set_aside(folder.model_file)
+        move(folder.challenger_file, folder.model_file)
+        self.own_model = challenger
+
+    def leave(self) -> None:
+        self.scorebook.close()
+        self._claim.release()
+
+    def _complain(self, problem: str) -> None:
+        log.warning(problem)
+        self.problems = [*self.problems, problem]

@@ -18,13 +18,17 @@ class AlphaCheck(Task):
 
     name = "check for alpha"
 
-    def work(self) -> None:
+    def work(self) -> TaskStatus:
         signal = self.gather(FrontEnd(self.source), CLOSING_S + CHECK_S, "Close your eyes.")
         signal = signal[:, CLOSING_S * RATE_HZ :]
         signal = signal[:, np.isfinite(signal).any(axis=0)]  # without the marks of gaps
-        working = np.flatnonzero(quality.measure(signal)[:, quality.HARD_FAULT] == quality.GOOD)
+        alive = quality.measure(signal)[:, quality.HARD_FAULT] == quality.GOOD
+        wanted = [tidy(label) not in self.live.choices.without for label in self.source.labels]
+        working = np.flatnonzero(alive & wanted)
         if not len(working):
-            raise UserError("Every electrode was flat, railed or missing. Fix that, and try again.")
+            raise UserError(
+                "Every electrode in use was flat, railed or missing. Fix that, and try again."
+            )
         peak = rhythms.alpha_peak(signal[working])
         found, where = peak.ratio >= rhythms.CLEAR_ALPHA, self.source.labels[working[peak.channel]]
         message = (
@@ -34,4 +38,4 @@ class AlphaCheck(Task):
             else "No clear alpha. Check the contact, the reference and the ground, and try again. "
             "It is strongest at the back of the head, and some people have little."
         )
-        self.status = TaskStatus(state="done", message=message, progress=1, usable=found)
+        return TaskStatus(state="done", message=message, progress=1, usable=found)

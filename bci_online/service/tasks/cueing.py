@@ -2,8 +2,9 @@
 
 import random
 import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from bci_online.errors import UserError
@@ -13,38 +14,51 @@ from bci_online.service.live.loop import LiveLoop
 from bci_online.service.live.publisher import Publisher
 from bci_online.service.schemas import CalibrationPlan, TaskStatus
 from bci_online.service.tasks.task import Aborted, Task
+from bci_online.service.tasks.training_process import Report, TrainingJob, TrainingProcess
 from bci_online.streams.lsl import now
 
 LEAD_IN_S = 2.0
 Announce = Callable[[str, float], None]  # a cue, and its stamp
 
 
-def schedule(plan: CalibrationPlan) -> list[str]:
+@dataclass(frozen=True)
+class Stage:
+    """Where cues are given."""
+
+    live: LiveLoop
+    publisher: Publisher
+    announce: Announce
+    shuffler: random.Random = field(default_factory=random.Random)
+
+
+def schedule(plan: CalibrationPlan, shuffler: random.Random | None = None) -> list[str]:
     """Shuffled rounds that hold each class once, so that any stretch of them is balanced."""
     classes = [*(name for name in DIRECTIONS if name in plan.directions), REST]
-    return [cue for _ in range(plan.trials) for cue in random.sample(classes, len(classes))]
+    shuffler = shuffler or random.Random()
+    return [cue for _ in range(plan.trials) for cue in shuffler.sample(classes, len(classes))]
 
 
 class CuedTask(Task):
-    """Gives the cues of a plan, and records the person who follows them."""
-
-    lead_in_s = LEAD_IN_S
+    """Gives the cues of a plan and records the person. Then `learn` has it `train` on that."""
 
     def __init__(
         self,
+        name: str,
         plan: CalibrationPlan,
         recording: Path,
-        live: LiveLoop,
-        publisher: Publisher,
-        announce: Announce,
+        stage: Stage,
+        learn: Callable[["CuedTask"], TaskStatus],
+        lead_in_s: float = LEAD_IN_S,
     ) -> None:
-        super().__init__(live, publisher)
-        inlet = live.acquisition.inlet
+        self.name, self.adds_to = name, plan.add_to
+        super().__init__(stage.live, stage.publisher)
+        inlet = stage.live.acquisition.inlet
         if inlet and (
             lacking := [WORDS[name] for name in sorted(plan.directions - inlet.can_imagine)]
         ):
             raise UserError(f"The recorded trials hold no {' or '.join(lacking)}. Choose others.")
-        self._plan, self._announce, self.recording = plan, announce, recording
+        self._plan, self.recording, self._stage = plan, recording, stage
+        self._learn, self._lead_in_s = learn, lead_in_s
         self._resumed = threading.Event()
         self._resumed.set()
 
@@ -58,19 +72,35 @@ class CuedTask(Task):
     def resume(self) -> None:
         self._resumed.set()
 
-    def record(self) -> None:
+    def work(self) -> TaskStatus:
+        with closing(self._recorder), TrainingProcess(self.aborted) as self._process:
+            self._record()
+            self.status = TaskStatus(state="training", message="Training.")
+            return self._learn(self)
+
+    def train(self, job: TrainingJob) -> Iterator[Report]:
+        """Do a job in the training process, with its progress in the status."""
+        for report in self._process.do(job):
+            if report.doing:
+                message = f"{report.doing}."
+                self.status = TaskStatus(state="training", message=message, progress=report.share)
+            yield report
+
+    def _record(self) -> None:
         self.live.set_tap(self.name, self._recorder.add_eeg)
         try:
             self._cue_all()
         finally:
             self._mark(END)
-            time.sleep(0.3)  # for the last trial's samples to arrive
-            self.live.set_tap(self.name, None)
-            self._recorder.close()
+        self.sleep(0.3)  # for the last trial's samples to arrive
+        self.live.set_tap(self.name, None)
+        self._recorder.close()
+        if self._recorder.problem:
+            raise UserError(self._recorder.problem)
 
     def _cue_all(self) -> None:
-        plan, cues, done = self._plan, schedule(self._plan), 0
-        self._show(READY, self.lead_in_s)
+        plan, cues, done = self._plan, schedule(self._plan, self._stage.shuffler), 0
+        self._show(READY, self._lead_in_s)
         while done < len(cues):
             self.status = TaskStatus(
                 state="running",
@@ -106,5 +136,5 @@ class CuedTask(Task):
         stamp = now()
         self.status = self.status.model_copy(update={"cue": cue})
         self._recorder.add_text("cues", "Markers", cue, stamp)
-        self._announce(cue, stamp)
+        self._stage.announce(cue, stamp)
         return stamp

@@ -1,12 +1,14 @@
 """Re-centring the model in use on a short rest, taken from the live stream."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from bci_online.decoding.baseline import describe_gains, recentre
-from bci_online.decoding.model_file import can_save, save_model
+from bci_online.decoding.model import Model
+from bci_online.decoding.model_file import can_save, save_model, undated
 from bci_online.errors import UserError
 from bci_online.service.live.loop import LiveLoop
 from bci_online.service.live.publisher import Publisher
@@ -20,22 +22,32 @@ class LiveBaseline(Task):
 
     name = "baseline"
 
-    def __init__(self, seconds: float, store: Store, live: LiveLoop, publisher: Publisher) -> None:
+    def __init__(
+        self,
+        seconds: float,
+        store: Store,
+        live: LiveLoop,
+        publisher: Publisher,
+        use_model: Callable[[Model], None] | None = None,
+    ) -> None:
         super().__init__(live, publisher)
-        if live.model is None:
-            raise UserError("There is no model to re-centre. Choose one, or calibrate.")
-        self._model, self._seconds, self._store = live.model.for_source(self.source), seconds, store
+        if live.model is None or live.mismatch:
+            raise UserError(
+                live.mismatch or "There is no model to re-centre. Choose one, or calibrate."
+            )
+        self._seconds, self._store, self._use_model = seconds, store, use_model or live.use_model
+        self._without = live.choices.without
+        self._model = live.model.for_source(self.source, self._without)
         self._front_end = self._model.front_end(self.source)
 
-    def work(self) -> None:
+    def work(self) -> TaskStatus:
         signal = self.gather(self._front_end, self._seconds, "Sit still and rest.")
-        model = recentre(self._model, signal)
+        model = recentre(self._model, signal, self._without)
         if model.whitener or not np.array_equal(model.gains, self._model.gains):
             if can_save(model):
-                stem = re.sub(r"-\d{8}-\d{6}$", "", re.sub(r"[^\w -]", "_", model.name))
+                stem = undated(re.sub(r"[^\w -]", "_", model.name))
                 path = self._store.new_model_path(None, prefix=stem)
                 model = replace(model, name=path.stem)
                 save_model(model, path)
-            self.live.use_model(model)
-        message = describe_gains(model)
-        self.status = TaskStatus(state="done", message=message, progress=1, model=model.name)
+            self._use_model(model)
+        return TaskStatus(state="done", message=describe_gains(model), progress=1, model=model.name)

@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bci_online.errors import UserError
 from bci_online.limits import MAX_CLIENTS, MAX_MESSAGE_BYTES
+from bci_online.settings import ALLOWED_ORIGINS, HOST, TOKEN
 
 MIN_TOKEN = 8
 _PUBLIC = ("/static/", "/static-offline-docs/")
@@ -38,8 +39,9 @@ class Access:
     def __post_init__(self) -> None:
         if not self.token and not is_loopback(self.host):
             raise UserError(
-                f"--host {self.host} lets other computers in, so it needs a token. Set "
-                "BCI_ONLINE_TOKEN to a long secret (or pass --token), or leave --host out."
+                f"{HOST.given(self.host)} lets other computers in, so it needs a token. Set "
+                f"BCI_ONLINE_TOKEN to a long secret (or pass {TOKEN}), or leave {HOST} out.",
+                setting=TOKEN,
             )
         if self.token and len(self.token) < MIN_TOKEN:
             raise UserError(f"The token is too short. Use {MIN_TOKEN} characters or more.")
@@ -47,8 +49,9 @@ class Access:
             scheme, _, place = origin.partition("://")
             if origin != "null" and (not scheme or not place or set(place) & set("/*?")):
                 raise UserError(
-                    f"--allow-origin is {origin!r}. Give one page's scheme, host and port, "
-                    "such as http://localhost:5173."
+                    f"{ALLOWED_ORIGINS} is {origin!r}. Give one page's scheme, host and port, "
+                    "such as http://localhost:5173.",
+                    setting=ALLOWED_ORIGINS,
                 )
 
     @property
@@ -93,7 +96,7 @@ class Guard:
             return 403, f"The host {host[:80]!r} is not this service's. Use 127.0.0.1 or localhost."
         ours = (f"http://{host}", f"https://{host}", *self._access.origins)
         if origin is not None and origin.lower() not in ours:
-            return 403, f"Pages from {origin[:80]!r} may not connect. Pass it to --allow-origin."
+            return 403, f"Pages from {origin[:80]!r} may not connect. Pass it to {ALLOWED_ORIGINS}."
         public = path in ("/", "/health", "/docs", "/openapi.json") or path.startswith(_PUBLIC)
         if token and not public and request.scope.get("method") != "OPTIONS":
             bearer = headers.get("authorization", "").removeprefix("Bearer ")

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import mimetypes
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -16,20 +16,24 @@ from fastapi.responses import FileResponse, JSONResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from prometheus_client import CONTENT_TYPE_LATEST
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from bci_online import __version__
+from bci_online.caller import Reader, writing_for
 from bci_online.errors import UserError
 from bci_online.service import schemas
 from bci_online.service.core import Service
 from bci_online.service.live.hub import TOPICS
 from bci_online.service.web.access import Access, Guard
 from bci_online.service.web.routes import api
-from bci_online.service.web.status import status_of
+from bci_online.service.web.status import game_of, status_of
+from bci_online.terminal import printable
 
 log = logging.getLogger(__name__)
 
 STATIC = Path(__file__).with_name("static")
 TICK_S = 0.1
+ROUNDS_IN_A_MESSAGE = 50
 
 
 def create_app(service: Service, access: Access) -> FastAPI:
@@ -55,11 +59,13 @@ def create_app(service: Service, access: Access) -> FastAPI:
     app.add_middleware(
         CORSMiddleware, allow_origins=access.origins, allow_methods=["*"], allow_headers=["*"]
     )
+    app.add_middleware(_in_the_pages_words)
     app.add_middleware(Guard, access=access)
 
     @app.exception_handler(UserError)
     async def refuse(_: Request, error: UserError) -> JSONResponse:
-        return JSONResponse({"detail": str(error)}, 400)
+        setting = error.setting.argument if error.setting else None
+        return JSONResponse({"detail": printable(str(error)), "setting": setting}, 400)
 
     @app.exception_handler(RequestValidationError)
     async def refuse_body(_: Request, error: RequestValidationError) -> JSONResponse:
@@ -86,20 +92,31 @@ def create_app(service: Service, access: Access) -> FastAPI:
     }
 
     @app.get("/ws", status_code=426, responses=messages, summary="Websocket")
-    async def websocket_manual(topics: str = "decision") -> schemas.Problem:
-        """Open this as a websocket. `topics` lists some of decision, status, signal and cue."""
+    async def websocket_manual(topics: str = "decision", device: bool = False) -> schemas.Problem:
+        """Open this as a websocket. `topics` lists some of decision, status, signal, cue and game.
+
+        A client that steers something says `device=true`, and is then held as an output is.
+        """
         return schemas.Problem(detail="Open this address as a websocket: ws://HOST:PORT/ws.")
 
     @app.websocket("/ws")
-    async def websocket(client: WebSocket, topics: str = "decision") -> None:
+    async def websocket(client: WebSocket, topics: str = "decision", device: bool = False) -> None:
         wanted = set(topics.split(","))
-        if wanted <= set(TOPICS):
-            await service.publisher.hub.serve(client, wanted)
-        else:
+        if not wanted <= set(TOPICS):
             detail = f"topics is {topics[:80]!r}. Choose from: {', '.join(TOPICS)}."
-            await client.send_denial_response(JSONResponse({"detail": detail}, 400))
+            return await client.send_denial_response(JSONResponse({"detail": detail}, 400))
+        with service.holds.device_attached() if device else nullcontext():
+            await service.publisher.hub.serve(client, wanted, device)
 
     return app
+
+
+def _in_the_pages_words(app: ASGIApp) -> ASGIApp:
+    async def worded(scope: Scope, receive: Receive, send: Send) -> None:
+        with writing_for(Reader.PAGE):
+            await app(scope, receive, send)
+
+    return worded
 
 
 async def _tick(service: Service) -> None:
@@ -114,5 +131,7 @@ async def _tick(service: Service) -> None:
                     hub.publish("signal", signal.model_dump_json())
             if hub.wants("status") and turn % 2 == 0:
                 hub.publish("status", status_of(service).model_dump_json())
+            if hub.wants("game"):
+                hub.publish("game", game_of(service, ROUNDS_IN_A_MESSAGE).model_dump_json())
         except Exception:  # the page must go on showing the state
             log.exception("The monitor failed.")

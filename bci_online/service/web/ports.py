@@ -4,6 +4,7 @@ import errno
 import socket
 
 from bci_online.errors import UserError
+from bci_online.settings import HOST, PORT
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -15,10 +16,11 @@ def listen(host: str, port: int) -> socket.socket:
         if error.errno == errno.EADDRINUSE:
             raise UserError(
                 f"Port {port} is in use, perhaps by another bci-online. "
-                f"Stop that program, or pass --port {port + 1}."
+                f"Stop that program, or {PORT.advice(port + 1)}.",
+                setting=PORT,
             ) from error
         raise UserError(
-            f"Cannot listen on {host}, port {port} ({error.strerror}). Check --host and --port."
+            f"Cannot listen on {host}, port {port} ({error.strerror}). Check {HOST} and {PORT}."
         ) from error
     # Accepted sockets inherit this. Without it a decision could wait 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -1,20 +1,24 @@
 """The HTTP API. Everything that the page does goes through these calls."""
 
+import json
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Literal, cast
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends, Request, Response
 
 from bci_online.decoding.model_file import bundled_models
 from bci_online.errors import UserError
 from bci_online.practice.profile import Profile
 from bci_online.service import schemas
 from bci_online.service.core import Service
+from bci_online.service.game.score_table import as_csv
+from bci_online.service.game_schemas import GameStatus
 from bci_online.service.schemas import Status
 from bci_online.service.tasks.alpha_check import AlphaCheck
 from bci_online.service.tasks.cueing import CuedTask
-from bci_online.service.tasks.practice_round import PracticeRound
-from bci_online.service.web.status import status_of
+from bci_online.service.tasks.practice_round import PRACTICE
+from bci_online.service.web.status import game_of, status_of
 from bci_online.streams.boards.catalogue import Board, kinds, serial_ports
 
 Action = Literal["pause", "resume", "abort"]
@@ -38,10 +42,23 @@ def _boards() -> schemas.Boards:
     return listed
 
 
+async def _refuse_broken_text(request: Request) -> None:
+    """JSON can hold half of a UTF-16 pair, which can be neither saved nor sent back."""
+    try:
+        with suppress(json.JSONDecodeError, UnicodeDecodeError):  # such a body gets status 422
+            json.dumps(await request.json(), ensure_ascii=False).encode()
+    except UnicodeEncodeError as error:
+        raise UserError(
+            f"The text holds half a character ({error.object[error.start]!a}). Type it again."
+        ) from error
+
+
 def api(service: Service) -> APIRouter:
     """Calls that change something answer with the new status."""
     refused = {"model": schemas.Problem, "description": "Refused. `detail` says why, and the fix."}
-    router = APIRouter(prefix="/api", responses={400: refused})
+    router = APIRouter(
+        prefix="/api", responses={400: refused}, dependencies=[Depends(_refuse_broken_text)]
+    )
 
     def steer(name: str, action: Action) -> Status:
         task = cast(CuedTask, service.running(name))
@@ -66,6 +83,12 @@ def api(service: Service) -> APIRouter:
         service.choose_stream(choice)
         return status_of(service)
 
+    @router.delete("/stream")
+    def disconnect() -> Status:
+        """Stop reading the stream or the board."""
+        service.disconnect()
+        return status_of(service)
+
     @router.get("/boards")
     def boards() -> schemas.Boards:
         """The boards that BrainFlow can read, and this computer's serial ports."""
@@ -82,8 +105,10 @@ def api(service: Service) -> APIRouter:
 
     @router.get("/models")
     def models() -> list[schemas.ModelListing]:
-        """The models in the data folder, then the bundled ones."""
-        names = dict.fromkeys([*service.store.saved_models(), *bundled_models()])
+        """The open profile's own model, those in the data folder, then the bundled ones."""
+        person = service.desk.person
+        own = [person.profile.name] if person and person.own_model else []
+        names = dict.fromkeys([*own, *service.store.saved_models(), *bundled_models()])
         return [schemas.ModelListing(name=name, bundled=name in bundled_models()) for name in names]
 
     @router.put("/model")
@@ -125,29 +150,54 @@ def api(service: Service) -> APIRouter:
     @router.get("/profiles")
     def profiles() -> list[str]:
         """The names of the profiles in the data folder."""
-        return list(service.profiles.folders())
+        return list(service.desk.profiles.folders())
 
     @router.post("/profiles")
     def create_profile(choice: schemas.ProfileChoice) -> Status:
         """Make a profile, and open it."""
-        service.create_profile(choice.name)
+        with service.while_free():
+            service.desk.create(choice.name)
         return status_of(service)
 
     @router.get("/profile")
     def profile() -> Profile | None:
         """The open profile, with its rounds."""
-        return service.player.profile if service.player else None
+        person = service.desk.person
+        return person.profile if person else None
 
     @router.put("/profile")
     def open_profile(choice: schemas.ProfileChoice) -> Status:
         """Take up a person's stream, wiring, electrodes, model and scheme."""
-        service.open_profile(choice.name)
+        with service.while_free():
+            service.desk.open(choice.name)
+        return status_of(service)
+
+    @router.delete("/profile")
+    def close_profile() -> Status:
+        """Close the open profile, so that nothing more is saved in it."""
+        with service.while_free():
+            service.desk.close()
+        return status_of(service)
+
+    @router.patch("/profile")
+    def rename_profile(choice: schemas.ProfileChoice) -> Status:
+        """Give the open profile another name."""
+        with service.while_free():
+            service.desk.rename(choice.name)
+        return status_of(service)
+
+    @router.post("/profile/bin")
+    def delete_profile(choice: schemas.ProfileChoice) -> Status:
+        """Move a profile to the folder `bin` in the data folder."""
+        with service.while_free():
+            service.desk.delete(choice.name)
         return status_of(service)
 
     @router.post("/profile/adopt")
     def adopt_challenger() -> Status:
         """Use the newest model, although it scored worse."""
-        service.adopt_challenger()
+        with service.while_free():
+            service.desk.adopt_challenger()
         return status_of(service)
 
     @router.post("/practice")
@@ -159,7 +209,7 @@ def api(service: Service) -> APIRouter:
     @router.post("/practice/{action}")
     def steer_practice(action: Action) -> Status:
         """An interrupted trial is done again. An aborted round does not count."""
-        return steer(PracticeRound.name, action)
+        return steer(PRACTICE, action)
 
     @router.post("/pause")
     async def pause() -> Status:
@@ -172,6 +222,34 @@ def api(service: Service) -> APIRouter:
         """Let moves through again."""
         service.resume()
         return status_of(service)
+
+    @router.get("/game")
+    def game() -> GameStatus:
+        """The four-target game, with the score of whoever is playing."""
+        return game_of(service)
+
+    @router.post("/game")
+    def start_game(choice: schemas.GameChoice) -> GameStatus:
+        """Start it, unless it runs already. The score goes on from where it was."""
+        service.game.start(choice.while_watched)
+        return game_of(service)
+
+    @router.delete("/game")
+    def reset_game() -> GameStatus:
+        """Stop it, and begin a new score. The rounds stay in the profile."""
+        with service.desk.lock:
+            service.game.reset()
+        return game_of(service)
+
+    @router.get("/game.csv", response_class=Response)
+    def game_table() -> Response:
+        """Every round that the user has played."""
+        return Response(as_csv(service.desk.user.scorebook.rounds), media_type="text/csv")
+
+    @router.get("/calibrations")
+    def calibrations() -> list[schemas.CalibrationListing]:
+        """Those that more trials can be added to, the newest first."""
+        return service.store.calibrations()
 
     @router.post("/calibration")
     def calibrate(plan: schemas.CalibrationPlan) -> Status:
@@ -199,10 +277,13 @@ def api(service: Service) -> APIRouter:
     @router.post("/demo/imagine")
     async def imagine(body: schemas.Imagination) -> Status:
         """Tell the demo's head what to imagine. During a calibration it follows the cues."""
-        if service.headset is None:
-            raise UserError("There is no synthetic head here. Start `bci-online demo`.")
-        if not any(task.status.busy for task in service.tasks.values()):
-            service.headset.imagine(body.cue, body.seconds)
+        service.imagine(body.cue, body.seconds)
+        return status_of(service)
+
+    @router.post("/demo/steer")
+    async def steer_demo(body: schemas.Heading) -> Status:
+        """Have the demo's head imagine whatever the scheme needs to go that way."""
+        service.steer_demo(body.towards, body.seconds)
         return status_of(service)
 
     return router

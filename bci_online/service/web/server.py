@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from bci_online.limits import MAX_CLIENTS, MAX_MESSAGE_BYTES
 from bci_online.service.core import Service, Settings
-from bci_online.service.live.hub import DirectProtocol
+from bci_online.service.live.protocol import DirectProtocol
 from bci_online.service.web.access import Access
 from bci_online.service.web.app import create_app
 from bci_online.service.web.console import when_console_closes

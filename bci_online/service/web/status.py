@@ -1,103 +1,149 @@
 """What the service says about itself."""
 
-import time
-from collections.abc import Sequence
-
 from bci_online import __version__
+from bci_online.caller import Reader, writing_for
+from bci_online.control import SCHEMES
 from bci_online.decoding.decoder import Decoder
-from bci_online.decoding.model_file import bundled_warning
-from bci_online.decoding.notices import electrode_warnings, hum_warnings, rest_warnings
+from bci_online.decoding.model import Model
 from bci_online.progress import COMPILING
+from bci_online.service import schemas
+from bci_online.service.choices import classes_of, fitted_to
 from bci_online.service.core import Service
-from bci_online.service.player import Player
-from bci_online.service.schemas import (
-    ModelStatus,
-    OutputStatus,
-    ProfileStatus,
-    State,
-    Status,
-    StreamStatus,
-    TaskStatus,
-)
+from bci_online.service.game_schemas import GameStatus
+from bci_online.service.live.holds import RESUMABLE
+from bci_online.service.schemas import ModelStatus, State, Status, TaskStatus
+from bci_online.service.state.person import Person
 from bci_online.service.tasks.alpha_check import AlphaCheck
-from bci_online.service.tasks.practice_round import PracticeRound
-from bci_online.service.web.offer import offer
-from bci_online.sources.montage import numbered, over_motor_cortex, position, tidy
-from bci_online.streams.boards.catalogue import TEST_WAVES, is_board
+from bci_online.service.tasks.calibration import CALIBRATION
+from bci_online.service.tasks.live_baseline import LiveBaseline
+from bci_online.service.tasks.practice_round import PRACTICE
+from bci_online.service.web.cautions import cautions
+from bci_online.sources.montage import tidy
 from bci_online.streams.input import Input
+from bci_online.ways import way_of
 
-ENOUGH_OVER_MOTOR_CORTEX = 3
 
-
+@writing_for(Reader.PAGE)
 def status_of(service: Service) -> Status:
     """The answer to `GET /api/status`."""
     live, publisher, recorder = service.live, service.publisher, service.recorder
-    inlet, stream = live.acquisition.inlet, None
-    if inlet:
-        stream = StreamStatus(
-            name=inlet.found.name,
-            uid=inlet.found.uid,
-            rate_hz=inlet.source.known_rate(),
-            channels=[tidy(label) for label in inlet.source.labels],
-            synthetic=inlet.source.synthetic,
-            quality=[] if live.acquisition.problem else service.monitor.channels,
-            channel_names=inlet.overrides.channel_names,
-            replay=inlet.is_replay,
-            recorded_trials=bool(inlet.trials_from),
-        )
-    state, message = _state(service)
-    decoder = _working_decoder(service)
-    model = decoder.model if decoder else live.model
+    acquisition, choices, person = service.acquisition, service.desk.choices, service.desk.person
+    inlet, way = acquisition.inlet, way_of(live.model)
+    # What a decoder remembers of a stream that has stopped is no news.
+    decoder: Decoder | None = live.decoder if inlet and not acquisition.problem else None
+    model, anyone = decoder.model if decoder else live.model, _ready_model(service)
+    steering = choices.steering(live.model)
+    wiring = choices.headset.wiring(inlet.found if inlet else acquisition.candidate)
+    is_replay = inlet.is_replay if inlet else acquisition.replay_ended
     tasks = {name: task.status for name, task in service.tasks.items()}
     outputs = [(output.device.address.shown, output.problem) for output in publisher.outputs]
+    state, message = _state(service)
     return Status(
         version=__version__,
         state=state,
         message=message,
-        warnings=_warnings(service),
-        stream=stream,
+        warnings=cautions(service, decoder),
+        stream=_stream(service, inlet) if inlet else None,
         model=ModelStatus(**model.summary()) if model else None,
-        anyone=offer(service.anyone, inlet.source) if inlet else None,
+        anyone=ModelStatus(**anyone.summary()) if anyone else None,
         settling=decoder is not None and decoder.settling and not decoder.too_many_bad(),
         left_out=list(decoder.left_out()) if decoder else [],
         decision=publisher.last,
-        paused="user" in publisher.holds,
-        sensitivity=live.sensitivity,
-        hop_s=live.hop_s,
+        paused=service.holds.need_resume,
+        holds=[
+            schemas.HoldStatus(reason=reason, detail=detail, resumable=reason in RESUMABLE)
+            for reason, detail in service.holds.current.items()
+        ],
+        devices=service.holds.devices,
+        sensitivity=steering.sensitivity,
+        hop_s=steering.hop_s,
         outputs=[
-            OutputStatus(url=url, ok=not problem, problem=problem) for url, problem in outputs
+            schemas.OutputStatus(url=url, ok=not problem, problem=problem)
+            for url, problem in outputs
         ],
         recording=recorder.path.name if recorder and not recorder.problem else None,
         clients=publisher.hub.count,
         demo=service.headset is not None,
-        calibration=tasks.get("calibration", TaskStatus()),
-        baseline=tasks.get("baseline", TaskStatus()),
-        practice=tasks.get(PracticeRound.name, TaskStatus()),
+        calibration=tasks.get(CALIBRATION, TaskStatus()),
+        baseline=tasks.get(LiveBaseline.name, TaskStatus()),
+        practice=tasks.get(PRACTICE, TaskStatus()),
         alpha_check=tasks.get(AlphaCheck.name, TaskStatus()),
-        scheme=live.scheme,
-        scheme_chosen=service.scheme_chosen,
-        without=live.without,
-        profile=_profile(service.player) if service.player else None,
-        wanted_stream=live.acquisition.wanted,
+        way=schemas.WayStatus.model_validate(way, from_attributes=True),
+        scheme=steering.scheme,
+        scheme_chosen=bool(choices.scheme or choices.usual_scheme),
+        schemes=[_scheme(name, model) for name in SCHEMES],
+        scheme_offer=_scheme_offer(service, model, steering.scheme),
+        wiring=schemas.WiringStatus.model_validate(wiring, from_attributes=True),
+        without=list(choices.without),
+        profile=_profile(person) if person else None,
+        wanted_stream=acquisition.wanted,
         compiled=live.compiled,
-        replay_ended=live.acquisition.replay_ended,
+        replay=service.tally.status() if is_replay else None,
+        replay_ended=acquisition.replay_ended,
         demo_classes=list(service.headset.classes) if service.headset else [],
     )
 
 
-def _profile(player: Player) -> ProfileStatus:
-    return ProfileStatus(
-        name=player.profile.name,
-        rounds=len(player.profile.rounds),
-        has_model=player.has_model,
-        has_challenger=player.folder.challenger_file.exists(),
+def game_of(service: Service, newest: int | None = None) -> GameStatus:
+    """The answer to `GET /api/game`. `newest` limits the rounds that it lists."""
+    state, message = _state(service)
+    return service.game.status(None if state == "decoding" else message, newest)
+
+
+def _stream(service: Service, inlet: Input) -> schemas.StreamStatus:
+    return schemas.StreamStatus(
+        name=inlet.found.name,
+        uid=inlet.found.uid,
+        rate_hz=inlet.source.known_rate(),
+        channels=[tidy(label) for label in inlet.source.labels],
+        synthetic=inlet.source.synthetic,
+        quality=[] if service.acquisition.problem else service.monitor.channels,
+        channel_names=inlet.overrides.channel_names,
+        replay=inlet.is_replay,
+        recorded_trials=bool(inlet.trials_from) and not inlet.is_replay,
     )
 
 
-def _working_decoder(service: Service) -> Decoder | None:
-    """What a decoder remembers of a stream that has stopped is no news."""
-    acquisition = service.acquisition
-    return service.live.decoder if acquisition.inlet and not acquisition.problem else None
+def _profile(person: Person) -> schemas.ProfileStatus:
+    return schemas.ProfileStatus(
+        name=person.profile.name,
+        rounds=len(person.profile.rounds),
+        has_model=person.own_model is not None,
+        has_challenger=person.folder.challenger_file.exists(),
+    )
+
+
+def _ready_model(service: Service) -> Model | None:
+    """The model that needs no calibration, as it would be on this stream."""
+    inlet, desk = service.acquisition.inlet, service.desk
+    return fitted_to(desk.ready_model, inlet.source, desk.choices.without) if inlet else None
+
+
+def _scheme(name: str, model: Model | None) -> schemas.SchemeStatus:
+    kind = SCHEMES[name]
+    usable = model is not None and kind.suits(model.classes)
+    scheme = kind(classes_of(model if usable else None))
+    return schemas.SchemeStatus(
+        name=name,
+        title=kind.title,
+        usable=usable,
+        how=scheme.how(way_of(model).actions) if usable else "",
+        has_pointer=scheme.pointer is not None,
+        any_imagery=kind.any_imagery,
+        directions=list(scheme.directions),
+    )
+
+
+def _scheme_offer(service: Service, model: Model | None, in_use: str) -> str | None:
+    """Never under a device or another program's game. A replay cannot follow a pointer."""
+    choices, inlet = service.desk.choices, service.acquisition.inlet
+    if not (model and inlet) or inlet.is_replay or choices.scheme or choices.usual_scheme:
+        return None
+    if service.holds.devices or service.game.runs_unwatched:
+        return None
+    recommended = model.score.get("scheme")
+    is_usable = recommended in SCHEMES and SCHEMES[recommended].suits(model.classes)
+    return recommended if is_usable and recommended != in_use else None
 
 
 def _state(service: Service) -> tuple[State, str]:
@@ -112,10 +158,10 @@ def _state(service: Service) -> tuple[State, str]:
         return "no_signal", live.acquisition.problem
     if live.mismatch:
         return "mismatch", live.mismatch
-    if holds := list(service.publisher.holds.values()):
+    if holds := list(service.holds.current.values()):
         return "paused", holds[0]
     if live.model is None:
-        if (inlet := live.acquisition.inlet) and offer(service.anyone, inlet.source):
+        if _ready_model(service):
             return "no_model", "There is no model yet. Practise, or try 'anyone' right away."
         return "no_model", "There is no model yet. Check the electrodes, then practise."
     if last and last.reason in ("artifact", "bad_channel", "gap"):
@@ -125,61 +171,3 @@ def _state(service: Service) -> tuple[State, str]:
     if last and last.settling:
         return "decoding", "Decoding, and still settling on this head. Sit still and rest."
     return "decoding", "Decoding."
-
-
-def _warnings(service: Service) -> list[str]:
-    live, inlet, model = service.live, service.acquisition.inlet, service.live.model
-    warnings = [service.recorder.problem if service.recorder else None]
-    if time.monotonic() < live.skipped_at + 5:
-        warnings.append("Decoding does not keep up, so hops are skipped. Raise --hop.")
-    busy = any(task.status.busy for task in service.tasks.values())
-    if model and model.score.get("better_than_chance") is False and not busy:
-        fix = "More rounds of practice may help." if service.player else "Calibrate again."
-        warnings.append(f"The model {model.name!r} is no better than chance so far. {fix}")
-    if decoder := _working_decoder(service):
-        warnings += (
-            electrode_warnings(decoder) + hum_warnings(decoder) + rest_warnings(decoder.model)
-        )
-    if inlet:
-        found, source = inlet.found, inlet.source
-        warnings += [service.monitor.problem, live.acquisition.rate_problem, *inlet.warnings()]
-        if source.synthetic and is_board(found.address):
-            warnings.insert(0, TEST_WAVES)
-        if source.labels == numbered(len(source.labels)) and not live.mismatch:
-            warnings.append("The channels have no names, so they are taken in the order sent.")
-        if service.acquisition.has_namesake(found):
-            warnings.append(f"Another stream is also called {found.name!r}. Staying with this one.")
-        warnings += bundled_warning(model.name, source) if model and not service.player else []
-        warnings += [_motor_warning(source.labels, live.without), _trials_warning(service, inlet)]
-    return [warning for warning in warnings if warning]
-
-
-def _motor_warning(labels: Sequence[str], without: Sequence[str]) -> str | None:
-    placed = [tidy(label) for label in labels if position(label) and tidy(label) not in without]
-    over = over_motor_cortex(placed)
-    if not placed or len(over) >= ENOUGH_OVER_MOTOR_CORTEX:
-        return None
-    count = (
-        f"Only {' and '.join(over)} lie{'s' * (len(over) == 1)}" if over else "No electrode lies"
-    )
-    return (
-        f"{count} over the motor cortex, so expect weaker control. If you can, move electrodes to "
-        "C3, Cz, C4, FC3, FC4, CP3 and CP4, and give their new names."
-    )
-
-
-def _trials_warning(service: Service, inlet: Input) -> str | None:
-    """A head of recorded trials plays the same ones over and over."""
-    model, played = service.live.model, service.headset.played if service.headset else None
-    if not (inlet.trials_from and model) or (
-        played and played.held_out and model is service.settings.model
-    ):
-        return None
-    if inlet.trials_from & model.fingerprints:
-        return f"{model.name!r} has learnt from the trials that are played, so it does too well."
-    if model is not service.settings.model and not model.people:
-        return (
-            "This stream repeats a few recorded trials. A model that was trained on it has learnt "
-            "from them, so its scores are too high."
-        )
-    return None

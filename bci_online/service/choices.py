@@ -1,0 +1,73 @@
+"""What the user has chosen, as one immutable value. The live loop follows it."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+from bci_online.control import schemes_for
+from bci_online.decoding.model import Model
+from bci_online.errors import UserError
+from bci_online.names import DIRECTIONS, HOP_S, REST, SCHEME, SENSITIVITY
+from bci_online.service.headset_choice import HeadsetChoice
+from bci_online.sources.montage import spelling_key
+from bci_online.sources.source import Source
+from bci_online.ways import build_decoder
+from bci_online.ways.way import Steering
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Flags, the page and a profile all make this. Only `Desk.change` puts one into effect."""
+
+    headset: HeadsetChoice = field(default_factory=HeadsetChoice)
+    without: tuple[str, ...] = ()
+    model: Model | None = None
+    model_name: str | None = None  # if the user has picked it from the data folder
+    stand_in: Model | None = None  # for a person who has no model that fits
+    scheme: str | None = None
+    offered_scheme: str | None = None  # a recommendation that a client has taken up
+    sensitivity: float | None = None
+    person: Path | None = None  # the open profile's folder
+    # What the service was started with. The first two apply where the user has chosen nothing.
+    usual_scheme: str | None = None
+    usual_sensitivity: float = SENSITIVITY
+    hop_s: float = HOP_S
+
+    def model_for(self, source: Source | None, in_task: bool = False) -> Model | None:
+        """The model to decode with. Only in a task, where nothing moves, can it be stood in for."""
+        if self.model and not (in_task and source and not self.can_decode(self.model, source)):
+            return self.model
+        if self.stand_in and (source is None or fitted_to(self.stand_in, source, self.without)):
+            return self.stand_in
+        return self.model
+
+    def can_decode(self, model: Model, source: Source) -> bool:
+        try:
+            return bool(build_decoder(model, source, self.steering(model)))
+        except UserError:
+            return False
+
+    def steering(self, model: Model | None) -> Steering:
+        """With the first scheme that suits the model: the user's, and then a recommended one."""
+        recommended = model.score.get("scheme") if model and self.person else None
+        wishes = (self.scheme, self.usual_scheme, self.offered_scheme, recommended, SCHEME)
+        scheme = next(name for name in wishes if name in schemes_for(classes_of(model)))
+        sensitivity = self.usual_sensitivity if self.sensitivity is None else self.sensitivity
+        return Steering(scheme or SCHEME, sensitivity, self.without, self.hop_s)
+
+
+def classes_of(model: Model | None) -> tuple[str, ...]:
+    """Without a model, every class is still possible."""
+    return model.classes if model else (*DIRECTIONS, REST)
+
+
+@lru_cache(maxsize=4)  # the status asks five times a second
+def fitted_to(model: Model, source: Source, without: tuple[str, ...]) -> Model | None:
+    """A model as it would be on a stream, unless it needs electrodes that are not to be had."""
+    try:
+        narrowed = model.for_source(source, without)
+        narrowed.front_end(source)
+    except UserError:
+        return None
+    unwanted = {*map(spelling_key, without)} & {*map(spelling_key, narrowed.channels)}
+    return None if unwanted else narrowed

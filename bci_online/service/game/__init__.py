@@ -1,0 +1,1 @@
+"""The four-target game, its scores, and the tally of a replay."""

@@ -1,0 +1,132 @@
+"""One user's rounds of the game, and what they add up to."""
+
+import logging
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from scipy.stats import binom
+
+from bci_online.errors import UserError
+from bci_online.evaluation.arena import BREAK_S
+from bci_online.evaluation.statistics import ALPHA, bits_per_choice
+from bci_online.evaluation.verdict import percent
+from bci_online.practice.profile import GameRound
+from bci_online.service.game_schemas import GameScore
+
+log = logging.getLogger(__name__)
+
+DEMO_ROUNDS = 100  # the newest; they are nobody's, so they are not saved
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """As `GameStatus` has these."""
+
+    rounds: list[GameRound]
+    score: GameScore
+    history: list[GameScore]
+
+
+class Scorebook:
+    """The live loop adds rounds, and another thread saves them, by `keep(**profile_fields)`.
+
+    Rounds that cannot be saved stay here, with a `problem`, and are tried again with the next.
+    """
+
+    def __init__(
+        self,
+        rounds: Sequence[GameRound] = (),
+        score_from: int = 0,
+        keep: Callable[..., None] | None = None,
+    ) -> None:
+        self.rounds, self._score_from, self._keep = list(rounds), score_from, keep
+        self.problem: str | None = None
+        self._demo_rounds: list[GameRound] = []
+        self._changes = 0
+        self._sheet: tuple[int, Sheet] | None = None  # with the count of changes that it has
+        self._saving = threading.RLock()
+
+    def add(self, played: GameRound) -> None:
+        if played.player == "demo":
+            self._demo_rounds = [*self._demo_rounds, played][-DEMO_ROUNDS:]
+        else:
+            self.rounds.append(played)
+            threading.Thread(target=self._try_to_save, name="scores", daemon=True).start()
+        self._changes += 1
+
+    def reset(self) -> None:
+        """Begin a new score. The user's rounds stay in the history."""
+        with self._saving:
+            self._write(score_from := len(self.rounds))
+            self._score_from, self._demo_rounds = score_from, []
+            self._changes += 1
+
+    def save(self) -> None:
+        with self._saving:
+            self._write(self._score_from)
+
+    def close(self) -> None:
+        with self._saving:
+            self._try_to_save()
+            self._keep = None
+
+    def sheet(self) -> Sheet:
+        changes = self._changes
+        if self._sheet is None or self._sheet[0] != changes:
+            own, kinds = self.rounds[self._score_from :], defaultdict(list)
+            for played in self.rounds[:]:
+                kinds[played.signal, played.scheme].append(played)
+            rounds = sorted([*own, *self._demo_rounds], key=lambda played: played.ended.timestamp())
+            history = [score_of(alike) for alike in kinds.values()]
+            self._sheet = changes, Sheet(rounds, score_of(own or self._demo_rounds), history)
+        return self._sheet[1]
+
+    def _write(self, score_from: int) -> None:
+        if self._keep:
+            self._keep(game_rounds=self.rounds[:], score_from=score_from)
+        self.problem = None
+
+    def _try_to_save(self) -> None:
+        try:
+            self.save()
+        except UserError as error:
+            self.problem = f"The newest scores are not saved yet. {error}"
+            log.warning(self.problem)
+
+
+def score_of(rounds: Sequence[GameRound]) -> GameScore:
+    """Bits are Wolpaw's, for the rounds that reached a target, over all rounds and their breaks."""
+    if not rounds:
+        return GameScore()
+    counts = Counter(played.outcome for played in rounds)
+    hits = [played for played in rounds if played.reached]
+    bits = 0.0
+    for targets in {played.targets for played in hits} - {1}:
+        rights = [played.outcome == "right" for played in hits if played.targets == targets]
+        bits += len(rights) * bits_per_choice(fmean(rights), targets)
+    return GameScore(
+        player=rounds[0].player,
+        signals=list(dict.fromkeys(played.signal for played in rounds)),
+        schemes=list(dict.fromkeys(played.scheme for played in rounds)),
+        right=counts["right"],
+        wrong=counts["wrong"],
+        timed_out=counts["timed_out"],
+        seconds=fmean(played.seconds for played in rounds),
+        bits_per_minute=60 * bits / sum(played.seconds + BREAK_S for played in rounds),
+        luck=_beside_luck(counts["right"], [1 / played.targets for played in hits]),
+    )
+
+
+def _beside_luck(right: int, chances: list[float]) -> str:
+    if not chances:
+        return "No target has been reached yet."
+    chance = fmean(chances)
+    is_luck = binom.sf(right - 1, len(chances), chance) >= ALPHA
+    return (
+        f"Of the targets reached, {percent(right / len(chances))} were right, and luck would give "
+        f"{percent(chance)}. "
+        + ("That could still be luck." if is_luck else "That is more than luck explains.")
+    )

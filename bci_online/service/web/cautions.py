@@ -1,0 +1,78 @@
+"""The warnings in the status."""
+
+import time
+
+from bci_online.decoding.decoder import Decoder
+from bci_online.decoding.model import Model
+from bci_online.decoding.model_file import bundled_warning
+from bci_online.decoding.notices import electrode_warnings, hum_warnings, rest_warnings
+from bci_online.service.core import Service
+from bci_online.service.live.holds import TASK
+from bci_online.service.live.loop import TOO_SLOW
+from bci_online.sources.montage import numbered, tidy
+from bci_online.streams.boards.catalogue import TEST_WAVES, is_board
+from bci_online.streams.input import Input
+from bci_online.ways import way_of
+
+
+def cautions(service: Service, decoder: Decoder | None) -> list[str]:
+    """`decoder` is the one at work, if any."""
+    live, inlet, user = service.live, service.acquisition.inlet, service.desk.user
+    found = [service.recorder.problem if service.recorder else None]
+    found += [*user.problems, user.scorebook.problem]
+    if time.monotonic() < live.skipped_at + 5:
+        found.append(TOO_SLOW)
+    if model := live.model:
+        found += _about_model(service, model)
+    if decoder:
+        found += electrode_warnings(decoder) + hum_warnings(decoder) + rest_warnings(decoder.model)
+    if inlet:
+        is_test_board = inlet.source.synthetic and is_board(inlet.found.address)
+        found = [TEST_WAVES if is_test_board else None, *found, *_about_stream(service, inlet)]
+    if inlet.is_replay if inlet else service.acquisition.replay_ended:
+        found.append(service.tally.hint())
+    return [warning for warning in found if warning]
+
+
+def _about_model(service: Service, model: Model) -> list[str]:
+    choices, found = service.desk.choices, []
+    if model.score.get("better_than_chance") is False and TASK not in service.holds.current:
+        fix = "More rounds of practice may help." if choices.person else "Calibrate again."
+        found.append(f"The model {model.name!r} is no better than chance so far. {fix}")
+    chosen, in_use = choices.scheme or choices.usual_scheme, choices.steering(model).scheme
+    if chosen not in (None, in_use):
+        found.append(
+            f"The model {model.name!r} cannot steer by {chosen}, so it steers by {in_use}."
+        )
+    return found
+
+
+def _about_stream(service: Service, inlet: Input) -> list[str | None]:
+    live, source, model = service.live, inlet.source, service.live.model
+    found = [service.monitor.problem, service.acquisition.rate_problem, *inlet.warnings()]
+    if source.labels == numbered(len(source.labels)) and not live.mismatch:
+        found.append("The channels have no names, so they are taken in the order sent.")
+    if service.acquisition.has_namesake(inlet.found):
+        found.append(f"Another stream is also called {inlet.found.name!r}. Staying with this one.")
+    person = service.desk.person
+    if model and not (person and model is person.own_model):
+        found += bundled_warning(model.name, source)
+    in_use = [name for name in map(tidy, source.labels) if name not in live.choices.without]
+    found.append(way_of(model).caution(in_use))
+    return [*found, _too_easy(service, inlet, model) if model else None]
+
+
+def _too_easy(service: Service, inlet: Input, model: Model) -> str | None:
+    """A stand-in for a headset may play what the model has learnt from."""
+    played = service.headset.played if service.headset else None
+    is_served = model is service.settings.model
+    if not inlet.trials_from or (played and played.held_out and is_served):
+        return None
+    if inlet.trials_from & model.fingerprints:
+        return f"{model.name!r} has learnt from the trials that are played, so it does too well."
+    if not (inlet.is_replay or is_served or model.people):
+        return (
+            "This stream repeats a few recorded trials. A model that was trained on it has learnt "
+            "from them, so its scores are too high."
+        )
+    return None
