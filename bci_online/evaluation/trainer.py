@@ -30,7 +30,7 @@ class Trainer(Fitter):
         model_for = {run: m for m, fold in zip(models, self.folds, strict=True) for run in fold}
 
         def score(run: Run) -> RunScore:
-            return self.score(model_for[run], run, sensitivity)
+            return score_run(model_for[run], run, sensitivity, self.dataset.directions)
 
         scores = iter(map_in_threads(score, list(model_for), SCORING, self.recipe.thread_safe))
         evaluation.folds = [[next(scores) for _ in fold] for fold in self.folds]
@@ -41,11 +41,6 @@ class Trainer(Fitter):
                 "ones. Expect a lower score on a new run or a new day."
             )
         return evaluation
-
-    def score(self, model: Model, run: Run, sensitivity: float = SENSITIVITY) -> RunScore:
-        """One run through the decoder, with a model that has not seen it."""
-        arguments = model, run, sensitivity, self.dataset.directions
-        return self._memory.recall(("score", *arguments), lambda: score_run(*arguments))
 
     def train(self, evaluation: Evaluation | None = None) -> Model:
         """The model of all the data, carrying the held-out score of its recipe."""

@@ -30,22 +30,15 @@ FITTING = "Fitting a model for each fold"
 class Fitter:
     """Splits a dataset into folds, and fits a recipe on them.
 
-    Unless the user has chosen the channels, a recipe that has its own takes those. Fitters of
-    one recipe that share a `memory` do not repeat each other's work on the same runs.
+    Unless the user has chosen the channels, a recipe that has its own takes those.
     """
 
-    def __init__(
-        self,
-        dataset: Dataset,
-        recipe: Recipe,
-        channels_chosen: bool = False,
-        memory: Memory | None = None,
-    ) -> None:
+    def __init__(self, dataset: Dataset, recipe: Recipe, channels_chosen: bool = False) -> None:
         self.dataset, self.recipe = dataset.for_recipe(recipe, channels_chosen)
         with with_warnings(dataset.notes):
             check_trainable(self.dataset.runs, recipe.window)
         self.folds, self.whole_files = make_folds(self.dataset.runs, recipe.window)
-        self._memory = memory or Memory()
+        self._memory = Memory()
 
     def fit(self) -> Model:
         """The model of all the data, as yet without a score."""
@@ -62,12 +55,8 @@ class Fitter:
     def fit_without_each_fold(self) -> list[Model]:
         """For each fold, a model that has seen none of it, gate included."""
         follow_all(joined(self.folds), self.recipe)
-        return map_in_threads(self.fit_without, self.folds, FITTING, self.recipe.thread_safe)
-
-    def fit_without(self, fold: Fold) -> Model:
-        """A model of the other folds."""
-        others = [other for other in self.folds if other is not fold]
-        return self._memory.recall(("model", *map(tuple, others)), lambda: self._model(others))
+        others = [[other for other in self.folds if other is not fold] for fold in self.folds]
+        return map_in_threads(self._model, others, FITTING, self.recipe.thread_safe)
 
     def _model(self, folds: list[Fold]) -> Model:
         model = self._steps(joined(folds))
@@ -92,4 +81,4 @@ class Fitter:
     def _steps(self, runs: Fold) -> Model:
         """Outer and inner folds often ask for the same runs."""
         with with_warnings(self.dataset.notes):
-            return self._memory.recall(("steps", *runs), lambda: fit_steps(runs, self.recipe))
+            return self._memory.recall(tuple(runs), lambda: fit_steps(runs, self.recipe))
