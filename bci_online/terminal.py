@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -28,19 +28,15 @@ def as_text(rows: list[list[str]]) -> str:
 
 
 class _Handler(logging.Handler):
-    def __init__(self, word: Callable[[str], str]) -> None:
-        super().__init__()
-        self._word = word
-
     def emit(self, record: logging.LogRecord) -> None:
-        text = printable(self._word(self.format(record)))
+        text = printable(self.format(record))
         prefix = "Warning: " if record.levelno == logging.WARNING else ""
         print(prefix + text, file=sys.stderr, flush=True)
 
 
-def set_up_logging(word: Callable[[str], str] = str) -> None:
-    """Print the package's log, with each message passed through `word`."""
-    log.handlers, log.propagate = [_Handler(word)], False
+def set_up_logging() -> None:
+    """Print the package's log on standard error."""
+    log.handlers, log.propagate = [_Handler()], False
     log.setLevel(logging.INFO)
 
 

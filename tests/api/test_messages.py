@@ -30,17 +30,6 @@ from bci_online.training.datasets import Cues, make_dataset
 from tests.api.data import LABELS, raw_of
 from tests.helpers import ROOT
 
-# Files that still spell a flag in a message. Take one out as soon as it names a `Setting`.
-STILL_WITH_FLAGS = [
-    "decoding/baseline.py",
-    "decoding/model_file.py",
-    "practice/folders.py",
-    "recordings/xdf_reader.py",
-    "recordings/xdf_writer.py",
-    "service/",
-    "streams/acquisition.py",
-    "streams/replay.py",
-]
 FLAG = re.compile(r"(?<![\w-])--(?!lsltime)[a-z]")  # that one is muselsl's
 WIRING = "in Set-up (under “Channel names, unit and rate”)"
 
@@ -60,9 +49,7 @@ def test_only_the_command_line_and_the_settings_spell_a_flag():
         for path in package.rglob("*.py")
         if any(map(FLAG.search, texts_in(path)))
     }
-    allowed = ("cli/", "settings.py", *STILL_WITH_FLAGS)
-    assert "settings.py" in spelling
-    assert [name for name in spelling if not name.startswith(allowed)] == []
+    assert {name for name in spelling if not name.startswith("cli/")} == {"settings.py"}
 
 
 @pytest.mark.parametrize(
