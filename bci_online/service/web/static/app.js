@@ -1,25 +1,27 @@
-// The frame around the views: navigation, theme, connection state and the stop key.
-import { call, connect, on, showError } from "./api.js";
-import { $, paragraph, setChildren, setText } from "./dom.js";
+// The frame around the views: navigation, theme, the token, and the state of the connection.
+import { emit, on, quietly, subscribe, unlock } from "./api.js";
+import { $, onSubmit, paragraph, setChildren, setText } from "./dom.js";
+import "./brakes.js";
+import "./controls.js";
+import "./stage.js";
 import "./calibrate.js";
 import "./drive.js";
 import "./people.js";
 import "./practise.js";
 import "./setup.js";
 
-const VIEWS = ["setup", "practise", "drive", "calibrate"];
+const VIEWS = /** @type {const} */ (["setup", "practise", "drive", "calibrate"]);
 
 function showView() {
-  for (const view of VIEWS) {
-    const current = location.hash === `#${view}`;
-    $(`view-${view}`).hidden = !current;
-    document.querySelector(`nav a[href="#${view}"]`).ariaCurrent = current ? "page" : null;
-  }
-  showError("");
+  for (const view of VIEWS) $(`view-${view}`).hidden = location.hash !== `#${view}`;
+  for (const link of $("steps").querySelectorAll("a")) link.ariaCurrent = link.hash === location.hash ? "page" : null;
+  $("profiles").hidden = $("view-setup").hidden && $("view-practise").hidden;
+  scrollTo(0, 0);
 }
 addEventListener("hashchange", showView);
 showView();
 
+/** @param {boolean} dark */
 function setTheme(dark) {
   document.documentElement.dataset.theme = dark ? "dark" : "light";
 }
@@ -31,50 +33,53 @@ $("theme").onclick = () => {
   localStorage.theme = document.documentElement.dataset.theme;
 };
 
+/** @param {string} text @param {boolean} good */
 function showLink(text, good) {
   setText("link", `${good ? "●" : "✕"} ${text}`);
   $("link").classList.toggle("bad", !good);
 }
 
+/** @param {string[]} warnings */
+function showWarnings(warnings) {
+  $("warnings").hidden = !warnings.length;
+  setChildren($("warnings"), warnings, paragraph);
+}
+
 on("status", (status) => {
-  if (!VIEWS.includes(location.hash.slice(1))) location.replace(status.model ? "#drive" : "#setup");
+  if (!VIEWS.some((view) => location.hash === `#${view}`)) location.replace(status.model ? "#drive" : "#setup");
   const signal = !["waiting", "no_signal"].includes(status.state);
-  if (status.compiled !== null) showLink(`Compiling, ${Math.round(100 * status.compiled)} %`, true);
+  if (status.compiled != null) showLink(`Compiling, ${Math.round(100 * status.compiled)} %`, true);
   else showLink(signal ? "Signal" : status.replay_ended ? "Replay ended" : "No signal", signal || status.replay_ended);
   $("offline").hidden = $("unlock").hidden = true;
   $("synthetic").hidden = !status.stream?.synthetic;
-  $("small-stop").hidden = location.hash === "#drive" || status.state !== "decoding";
-  const devices = status.outputs.filter((o) => !o.ok).map((o) => `Output ${o.url}: ${o.problem}`);
+  const devices = status.outputs.filter(({ ok }) => !ok).map(({ url, problem }) => `Output ${url}: ${problem}`);
   const fault = ["error", "mismatch"].includes(status.state) ? [status.message] : [];
-  const warnings = [...fault, ...devices, ...status.warnings];
-  $("warnings").hidden = !warnings.length;
-  setChildren($("warnings"), warnings, paragraph);
+  showWarnings([...fault, ...devices, ...status.warnings]);
 });
 
 on("offline", () => {
   showLink("Not connected", false);
+  showWarnings([]);
   $("offline").hidden = !$("unlock").hidden;
 });
 
-$("unlock").onsubmit = (event) => {
-  event.preventDefault();
-  sessionStorage.setItem("token", $("token").value);
-  call("GET", "status");
-};
-
-const stop = () => call("POST", "pause");
-$("stop").onclick = $("small-stop").onclick = stop;
-
-// While driving, Space always stops, whatever has the focus. It never resumes.
-function isStopKey(event) {
-  if (event.code !== "Space") return false;
-  return (location.hash === "#drive" && !$("views").hidden) || !event.target.matches("input, select, button, summary, [role=button]");
-}
-addEventListener("keydown", (event) => {
-  if (!isStopKey(event)) return;
-  event.preventDefault();
-  if (!event.repeat) stop();
+on("locked", () => {
+  if (!$("unlock").hidden) return;
+  $("unlock").hidden = false;
+  $("offline").hidden = true;
+  $("token").focus();
 });
-addEventListener("keyup", (event) => isStopKey(event) && event.preventDefault());
 
-connect();
+onSubmit($("unlock"), async () => {
+  if (await unlock($("token").value)) $("unlock").reset();
+  else $("token").select();
+});
+
+let probing = false;
+subscribe("decision,status,signal,cue", async () => {
+  emit("offline", null);
+  if (probing) return;
+  probing = true;
+  await quietly("GET", "status"); // a websocket cannot tell that it was refused for want of a token
+  probing = false;
+});

@@ -1,47 +1,71 @@
-// Small helpers for the page. Text from streams and markers only ever goes through textContent.
+// Small helpers for the page. Text from users, streams and markers only ever becomes text nodes.
 
-export const $ = (id) => document.getElementById(id);
+/**
+ * @template {keyof Ids} Id
+ * @param {Id} id
+ */
+export const $ = (id) => /** @type {Ids[Id]} */ (document.getElementById(id));
 
-export const CLASSES = {
-  U: { symbol: "↑", word: "Up", hint: "Imagine squeezing both hands." },
-  D: { symbol: "↓", word: "Down", hint: "Imagine moving both feet." },
-  L: { symbol: "←", word: "Left", hint: "Imagine squeezing your left hand." },
-  R: { symbol: "→", word: "Right", hint: "Imagine squeezing your right hand." },
-  rest: { symbol: "○", word: "Rest", hint: "Relax, and imagine nothing." },
-};
-
-export const IMAGERIES = { L: "The left hand", R: "The right hand", U: "Both hands", D: "The feet" };
-
-export const title = (name) => `${CLASSES[name].symbol} ${CLASSES[name].word}`;
-export const percent = (share) => `${Math.round(100 * share)}\u00a0%`;
-export const duration = (seconds) => (seconds < 90 ? `${Math.round(seconds)} seconds` : `${Math.round(seconds / 60)} minutes`);
-
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {(Node | string)[]} children
+ */
 export function element(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
+  const node = document.createElement(tag);
+  Object.assign(node, properties);
   node.append(...children);
   return node;
 }
 
+/** @param {string} text */
 export const paragraph = (text) => element("p", {}, text);
 
+/**
+ * Each cell knows its heading, which a narrow screen shows with it.
+ * @param {string[]} header
+ * @param {(Node | string)[][]} rows
+ */
 export function table(header, rows) {
-  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
-  return element("table", {}, line("th", header), ...rows.map((cells) => line("td", cells)));
+  const lines = rows.map((cells) => element("tr", {}, ...cells.map((content, k) => {
+    const cell = element("td", {}, content);
+    cell.dataset.heading = header[k];
+    return cell;
+  })));
+  return element("table", {}, element("tr", {}, ...header.map((text) => element("th", {}, text))), ...lines);
 }
 
-export function onSubmit(id, action) {
-  $(id).onsubmit = (event) => {
+/**
+ * @param {HTMLFormElement} form
+ * @param {() => unknown} action
+ */
+export function onSubmit(form, action) {
+  form.onsubmit = (event) => {
     event.preventDefault();
     action();
   };
 }
 
-export function setText(id, text) {
-  if ($(id).textContent !== text) $(id).textContent = text;
+/**
+ * @param {keyof Ids | Element} place
+ * @param {string} text
+ */
+export function setText(place, text) {
+  const node = typeof place === "string" ? $(place) : place;
+  if (node.textContent !== text) node.textContent = text;
 }
 
-// Rebuilds only when the data has changed, so that focus stays and screen readers stay quiet.
+/** @type {WeakMap<Element, string>} */
 const shown = new WeakMap();
+
+/**
+ * Rebuilds only when the data has changed, so that focus stays and screen readers stay quiet.
+ * @template T
+ * @param {Element} node
+ * @param {T[]} data
+ * @param {(item: T, index: number, all: T[]) => Node | Node[]} build
+ */
 export function setChildren(node, data, build) {
   const key = JSON.stringify(data);
   if (shown.get(node) === key) return;
@@ -49,12 +73,39 @@ export function setChildren(node, data, build) {
   node.replaceChildren(...data.flatMap(build));
 }
 
-// A cleared context in CSS pixels, with the theme's colours.
+/**
+ * The directions that are ticked in a form.
+ * @param {HTMLFormElement} form
+ * @param {string} name
+ */
+export const ticked = (form, name) => /** @type {Direction[]} */ (new FormData(form).getAll(name));
+
+/**
+ * Whether someone could be looking at it: nothing around it is hidden, and nor is the tab.
+ * @param {keyof Ids} id
+ */
+export const inView = (id) => !document.hidden && !$(id).closest("[hidden]");
+
+/**
+ * Opens whatever folds an element away, scrolls to it, and gives it the focus.
+ * @param {HTMLElement} node
+ */
+export function reveal(node) {
+  for (const fold of document.querySelectorAll("details")) fold.open ||= fold.contains(node);
+  node.focus({ preventScroll: true });
+  node.scrollIntoView({ block: "center" });
+}
+
+/**
+ * Clears a canvas.
+ * @param {HTMLCanvasElement} canvas
+ * @returns {Surface}
+ */
 export function surface(canvas) {
   const width = canvas.clientWidth, height = canvas.clientHeight, ratio = devicePixelRatio;
   canvas.width = Math.round(width * ratio);
   canvas.height = Math.round(height * ratio);
-  const pen = canvas.getContext("2d"), style = getComputedStyle(canvas);
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d")), style = getComputedStyle(canvas);
   pen.scale(ratio, ratio);
   pen.font = `12px ${style.fontFamily}`;
   return { pen, width, height, colour: (name) => style.getPropertyValue(`--${name}`) };

@@ -1,86 +1,113 @@
-// The drive view: the games, and the controls.
-import { call, on } from "./api.js";
+// The drive view. Its arena shows the service's game, a replay, or the page's own car.
+import { call, every, latest, on, quietly, subscribe } from "./api.js";
 import { Car, TIMEOUT_MS } from "./car.js";
-import { $, percent, setText, surface } from "./dom.js";
-import { STEPS } from "./drawing.js";
-import { FourTargets } from "./four_targets.js";
-import { setAutopilot } from "./imagine.js";
+import { $, inView, setText, surface } from "./dom.js";
+import { drawArena } from "./drawing.js";
+import "./imagine.js";
 import "./readings.js";
 import "./replay.js";
-import { SCHEMES } from "./scheme.js";
-import { Scoreboard } from "./scoreboard.js";
+import { pointer, schemeInUse } from "./scheme.js";
+import "./scoreboard.js";
+import { percent } from "./words.js";
 
-let status, decision, decidedAt = 0, rules, sliding = false;
-let driving = false, directions = Object.keys(STEPS), game, scoreboard, carTargets;
+/** @type {Game | null} */
+let game = null;
+/** @type {(() => void) | null} */
+let unsubscribe = null;
+let car = new Car(), carChosen = false, online = false;
+let command = "STOP", decidedAt = 0, movedAt = 0, sliding = false;
 
-const replaying = () => !driving && (status.stream ? status.stream.replay : status.replay_ended);
+const directions = () => schemeInUse()?.directions ?? [];
+const carInView = () => online && carChosen && inView("arena");
 
-function restart(car = driving) {
-  [driving, carTargets] = [car, 0];
-  scoreboard = new Scoreboard(status?.scheme, directions.length);
-  game = car ? new Car(directions, () => (carTargets += 1)) : new FourTargets(directions, (round) => scoreboard.add(round));
-  $("game-cursor").ariaPressed = String(!car);
-  $("game-car").ariaPressed = String(car);
+function unwatch() {
+  unsubscribe?.();
+  unsubscribe = game = null;
 }
-restart();
 
-// What a player would imagine now.
-export function imagery() {
-  const wish = game.wish();
-  return wish && status.model ? SCHEMES[status.scheme].imageryFor(wish, decision?.pointer, status.model.directions) : "rest";
+// The game stands still while nobody has its topic, so the page has it only while the game is seen.
+function watch() {
+  if (online && !carChosen && !latest?.replay && inView("arena")) unsubscribe ??= subscribe("game");
+  else unwatch();
 }
-setAutopilot(imagery);
 
-$("game-cursor").onclick = () => restart(false);
-$("game-car").onclick = () => restart(true);
-$("restart").onclick = () => restart();
-$("save").onclick = () => scoreboard.save(status.stream?.synthetic ? "synthetic" : status.stream?.recorded_trials ? "recorded trials" : "live");
-$("resume").onclick = async () => {
-  await call("POST", "resume");
-  $("stop").focus();
-};
+function hint() {
+  if (!online) return "Not connected.";
+  if (carChosen) return car.hint(directions());
+  return latest?.replay ? "The recording’s cues choose the target." : (game?.hint ?? "");
+}
 
-on("decision", (message) => ([decision, decidedAt] = [message, performance.now()]));
-// A recording cannot see the screen, so its cues choose the targets.
-on("cue", ({ source, cue }) => source === "stream" && status && replaying() && game.ask(STEPS[cue] ? cue : null));
+function draw() {
+  if (!inView("arena")) return;
+  const canvas = surface($("arena")), scene = online && (latest?.replay ?? game);
+  if (carChosen) car.draw(canvas);
+  else if (scene) drawArena(canvas, scene, pointer);
+  setText("game-hint", hint());
+}
 
-on("status", (message) => {
-  status = message;
-  directions = status.model && status.scheme === "direct" ? status.model.directions : Object.keys(STEPS);
-  const now = JSON.stringify([status.scheme, directions, status.profile?.name, replaying()]);
-  if (now !== rules) restart();
-  rules = now;
-  $("scores").hidden = driving || replaying();
-  $("pad").hidden = !status.demo;
-  $("resume").hidden = !status.paused;
-  if (!sliding) $("sensitivity").value = 100 * status.sensitivity;
-  setText("sensitivity-text", percent(sliding ? $("sensitivity").value / 100 : status.sensitivity));
+function show() {
+  $("game-cursor").ariaPressed = String(!carChosen);
+  $("game-car").ariaPressed = String(carChosen);
+  $("scores").hidden = carChosen || Boolean(latest?.replay);
+  watch();
+  draw();
+}
+
+/** @param {boolean} chosen */
+function chooseCar(chosen) {
+  carChosen = chosen;
+  show();
+}
+$("game-cursor").onclick = () => chooseCar(false);
+$("game-car").onclick = () => chooseCar(true);
+document.addEventListener("visibilitychange", show);
+
+on("status", (status) => {
+  online = true;
+  if (!sliding) $("sensitivity").valueAsNumber = 100 * status.sensitivity;
+  setText("sensitivity-text", percent(sliding ? $("sensitivity").valueAsNumber / 100 : status.sensitivity));
+  show();
 });
 
+on("offline", () => {
+  online = false;
+  show();
+});
+
+on("person", () => {
+  [car, carChosen, sliding] = [new Car(), false, false];
+  unwatch();
+});
+
+on("game", (message) => {
+  game = message;
+  draw();
+});
+
+on("decision", (decision) => {
+  [command, decidedAt] = [decision.stale ? "STOP" : decision.command, performance.now()];
+});
+
+every(250, async () => {
+  if (unsubscribe && game?.running === false) await quietly("POST", "game", { name: "four-targets", while_watched: true });
+  if (carInView() && latest?.demo) await quietly("POST", "demo/steer", { towards: car.wish(directions()), seconds: 1 });
+});
+
+/** @param {number} now */
+function moveCar(now) {
+  if (carInView()) {
+    if (now - decidedAt < TIMEOUT_MS) car.advance(command, Math.min(now - movedAt, 250) / 1000);
+    draw();
+  }
+  movedAt = now;
+  requestAnimationFrame(moveCar);
+}
+requestAnimationFrame(moveCar);
+
 $("sensitivity").oninput = () => (sliding = true);
-$("sensitivity").onchange = async (event) => {
-  await call("PUT", "sensitivity", { sensitivity: event.target.value / 100 });
+$("sensitivity").onchange = async () => {
+  await call("PUT", "sensitivity", { sensitivity: $("sensitivity").valueAsNumber / 100 });
   sliding = false;
 };
 // After a drag, the arrow keys should steer again, not move the slider.
-$("sensitivity").onpointerup = (event) => event.target.blur();
-
-// The task's clock stands still while nothing could move, and no round starts while it settles.
-function advance(now, seconds) {
-  if (now - decidedAt >= TIMEOUT_MS || status.state !== "decoding") return;
-  const command = !decision || decision.stale ? "STOP" : decision.command;
-  if (replaying()) game.move(command, seconds);
-  else if (driving || game.asked || !status.settling) game.advance(command, seconds);
-}
-
-let drawnAt = 0;
-function frame(now) {
-  if (status && $("arena").clientWidth) {
-    advance(now, Math.min(now - drawnAt, 250) / 1000);
-    game.draw(surface($("arena")), status.scheme !== "direct" && decision?.pointer);
-    setText("game-hint", replaying() ? "The recording's cues choose the target." : game.hint + (driving ? ` Targets: ${carTargets}.` : ""));
-  }
-  drawnAt = now;
-  requestAnimationFrame(frame);
-}
-requestAnimationFrame(frame);
+$("sensitivity").onpointerup = () => $("sensitivity").blur();

@@ -1,50 +1,62 @@
-// In the demo: arrow keys and buttons tell the head what to imagine.
-import { on, quietly } from "./api.js";
-import { $ } from "./dom.js";
+// In the demo: arrow keys and buttons tell the head what to imagine. Left alone, the page sends nothing.
+import { every, on, quietly } from "./api.js";
+import { $, inView } from "./dom.js";
+import { Presses } from "./presses.js";
+import { schemeInUse } from "./scheme.js";
 
+/** @type {Record<string, Direction | undefined>} */
 const KEYS = { ArrowUp: "U", ArrowDown: "D", ArrowLeft: "L", ArrowRight: "R" };
-const IDLE_MS = 8000, TAP_MS = 2500; // a tap lasts long enough to fill the decoder's window
-const buttons = [...document.querySelectorAll("#pad button")];
-let wish = null, held = false, touchedAt = -Infinity, pressedAt = 0, autopilot = () => "rest";
+const RENEW_MS = 250;
+const buttons = new Map([...$("pad").querySelectorAll("button")].map((button) =>
+  [/** @type {Direction} */ (button.dataset.cue), button]));
+let presses = new Presses(), sent = { cue: "", at: 0 };
 
-const active = () => !$("view-drive").hidden && !$("pad").hidden && !document.hidden;
-
-let imageries = [], anyWillDo = false;
-on("status", ({ demo_classes, scheme }) => {
-  [imageries, anyWillDo] = [demo_classes.filter((name) => name !== "rest"), scheme === "scan"];
-  for (const button of buttons) button.disabled = !anyWillDo && !imageries.includes(button.dataset.cue);
+on("status", ({ demo, demo_classes }) => {
+  $("pad").hidden = !demo;
+  for (const [cue, button] of buttons) button.disabled = !schemeInUse()?.any_imagery && !demo_classes.includes(cue);
 });
 
-export function setAutopilot(choose) {
-  autopilot = choose;
-}
+// The page hears of no release while another window has the keys.
+const letGo = () => (presses = new Presses());
+addEventListener("blur", letGo);
+on("person", letGo);
 
-function send() {
-  if (!active()) return;
-  const now = performance.now();
-  if (held) touchedAt = now;
-  else if (now - pressedAt > TAP_MS) wish = null;
-  let cue = wish ?? (now - touchedAt > IDLE_MS ? autopilot() : "rest");
-  if (anyWillDo && cue !== "rest" && !imageries.includes(cue)) cue = imageries[0];
-  for (const button of buttons) button.ariaPressed = String(button.dataset.cue === wish);
-  quietly("POST", "demo/imagine", { cue, seconds: 1 });
-}
-setInterval(send, 250);
+every(50, async () => {
+  const now = performance.now(), cue = inView("pad") ? presses.current(now) : null;
+  for (const [name, button] of buttons) button.ariaPressed = String(name === cue);
+  if (!cue || (cue === sent.cue && now - sent.at < RENEW_MS)) return;
+  sent = { cue, at: now };
+  await quietly("POST", "demo/imagine", { cue, seconds: 1 });
+});
 
-function press(cue, hold) {
-  [wish, held] = [cue, hold];
-  pressedAt = touchedAt = performance.now();
-  send();
+/** @param {Direction} cue */
+function press(cue) {
+  if (!buttons.get(cue)?.disabled) presses.press(cue, performance.now());
 }
 
 addEventListener("keydown", (event) => {
-  if (!KEYS[event.key] || !active() || event.target.matches("input:not([type=checkbox])") || event.altKey) return;
+  const cue = KEYS[event.key], { target } = event;
+  const inField = target instanceof HTMLInputElement && target.type !== "checkbox";
+  if (!cue || !inView("pad") || inField || event.altKey || event.metaKey) return;
   event.preventDefault();
-  if (!event.repeat) press(KEYS[event.key], true);
+  if (!presses.held.includes(cue)) press(cue);
 });
-addEventListener("keyup", (event) => KEYS[event.key] === wish && (held = false));
-for (const type of ["pointerup", "pointercancel", "blur"]) addEventListener(type, () => (held = false));
-for (const button of buttons) {
-  button.onpointerdown = () => press(button.dataset.cue, true);
-  button.onclick = (event) => event.detail || press(button.dataset.cue, false); // by keyboard
+
+addEventListener("keyup", (event) => {
+  const cue = KEYS[event.key];
+  if (cue) presses.release(cue);
+});
+
+for (const [cue, button] of buttons) {
+  button.onpointerdown = ({ pointerId }) => {
+    button.setPointerCapture(pointerId);
+    press(cue);
+  };
+  button.onpointerup = button.onpointercancel = () => presses.release(cue);
+  button.oncontextmenu = (event) => event.preventDefault(); // a long touch is a hold
+  button.onclick = ({ detail: clicks }) => {
+    if (clicks) return;
+    press(cue); // by Enter, which is a tap
+    presses.release(cue);
+  };
 }

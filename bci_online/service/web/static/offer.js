@@ -1,12 +1,14 @@
 // The model that needs no calibration: offered in Set-up, and explained while it is in use.
 import { call, on } from "./api.js";
-import { $, paragraph, setChildren } from "./dom.js";
+import { $, paragraph, setChildren, setText } from "./dom.js";
 
+/** @param {Schemas["ModelStatus"]} model */
 const whatToExpect = ({ verdict, channels }) => [...verdict, `It uses ${channels.join(", ")}.`];
 
-on("status", ({ anyone, model, profile }) => {
-  const inUse = model?.people > 1;
+on("status", ({ anyone, model, profile, way }) => {
+  const inUse = model !== null && model.people > 1;
   $("offer").hidden = !anyone || inUse || Boolean(profile?.has_model);
+  setText("offer-how", anyone?.directions.map((cue) => way?.hints[cue]).join(" Or: ") ?? "");
   setChildren($("offer-lines"), anyone ? whatToExpect(anyone) : [], paragraph);
   setChildren($("expect"), inUse && anyone ? whatToExpect(model) : [], paragraph);
 });

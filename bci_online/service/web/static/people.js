@@ -1,26 +1,58 @@
-// Who is playing: one click opens a profile.
-import { call, on, quietly } from "./api.js";
-import { $, element, onSubmit, setChildren } from "./dom.js";
+// Who is playing: opening, making, closing, renaming and binning profiles.
+import { call, follow, latest, on } from "./api.js";
+import { $, element, onSubmit, reveal, setChildren, setText } from "./dom.js";
 
-let names = [], listedFor;
+/** @type {string[]} */
+let names = [];
+let doomed = "";
 
-async function open(method, path, name) {
-  const status = await call(method, path, { name });
-  if (!status) return;
-  $("person").value = "";
-  location.hash = status.profile.has_model ? "#drive" : status.stream || status.profile.rounds ? "#practise" : "#setup";
+/** @param {Status | null} status Just after a profile was opened. */
+function goOn(status) {
+  if (!status?.profile) return;
+  const { profile, stream } = status;
+  location.hash = profile.has_model ? "#drive" : stream || profile.rounds ? "#practise" : "#setup";
 }
 
-on("status", async ({ profile }) => {
-  $("people").hidden = !["#setup", "#practise"].includes(location.hash);
-  $("who").hidden = !profile;
-  $("who").textContent = profile?.name ?? "";
-  setChildren($("names"), names.map((name) => [name, name === profile?.name]), ([name, chosen]) =>
-    element("button", { type: "button", ariaPressed: String(chosen), onclick: () => open("PUT", "profile", name) }, name));
-  if (listedFor === (profile?.name ?? "")) return;
-  listedFor = profile?.name ?? "";
-  names = (await quietly("GET", "profiles")) ?? [];
-});
-on("offline", () => (listedFor = undefined));
+function showNames() {
+  const open = latest?.profile?.name;
+  setChildren($("names"), names.map((name) => ({ name, chosen: name === open })), ({ name, chosen }) => {
+    const onclick = async () => goOn(await call("PUT", "profile", { name }));
+    return element("button", { type: "button", ariaPressed: String(chosen), onclick }, name);
+  });
+  setChildren($("bin-name"), names.map((name) => ({ name, chosen: name === open })), ({ name, chosen }) =>
+    new Option(name, name, chosen, chosen));
+  $("manage").hidden = !names.length;
+}
 
-onSubmit("people", () => open("POST", "profiles", $("person").value));
+const listAgain = follow("profiles", () => location.hash, (answer) => {
+  names = answer ?? names; // they are everybody's, so they stay at a change of person
+  showNames();
+});
+
+on("status", ({ profile }) => {
+  $("who").hidden = $("close-profile").hidden = $("rename").hidden = !profile;
+  setText("who", profile?.name ?? "");
+});
+
+/** @param {string} name Empty, to withdraw the question. */
+function askAbout(name) {
+  doomed = name;
+  $("bin-confirm").hidden = !name;
+  setText("bin-question", name && `Move “${name}” to the bin, with its rounds, model and scores?`);
+  setText("bin-done", "");
+  if (name) reveal($("bin-no"));
+}
+on("person", () => askAbout(""));
+
+onSubmit($("people"), async () => goOn(await call("POST", "profiles", { name: $("person").value })));
+onSubmit($("rename"), () => call("PATCH", "profile", { name: $("new-name").value }));
+onSubmit($("bin"), () => askAbout($("bin-name").value));
+$("close-profile").onclick = $("wiring-close").onclick = () => call("DELETE", "profile");
+$("bin-no").onclick = $("bin-name").onchange = () => askAbout("");
+$("bin-yes").onclick = async () => {
+  const name = doomed;
+  if (!(await call("POST", "profile/bin", { name }))) return;
+  askAbout("");
+  setText("bin-done", `“${name}” is now in the folder “bin” in the data folder.`);
+  listAgain();
+};

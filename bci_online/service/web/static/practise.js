@@ -1,84 +1,104 @@
 // The practice view: starting a round, and what the rounds have shown.
-import { call, on, quietly } from "./api.js";
-import { $, IMAGERIES, element, onSubmit, paragraph, percent, setChildren, setText, table } from "./dom.js";
-import { SCHEMES } from "./scheme.js";
+import { call, follow, latest, on } from "./api.js";
+import { $, element, onSubmit, paragraph, setChildren, setText, table, ticked } from "./dom.js";
+import { schemeTitle } from "./scheme.js";
+import { CLASSES, action, percent } from "./words.js";
 
-const boxes = [...document.querySelectorAll("#round input[name=imagery]")];
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+const boxes = [...$("imagery-choices").querySelectorAll("input")];
+let tickedForProfile = false;
+
+/** @param {Schemas["Round"]} round */
 const dayOf = ({ began }) => began.slice(0, 10);
-let shownFor, tickedFor;
 
-function bar(from, to, className = "") {
+/** @param {number} from @param {number} to @param {string} text @param {string} className */
+function gauge(from, to, text, className = "") {
   const fill = element("i", { className });
   Object.assign(fill.style, { marginLeft: `${100 * from}%`, width: `${100 * (to - from)}%` });
-  return element("span", { className: "track centred" }, fill);
+  return element("span", { className: "gauge" }, element("span", { className: "track centred" }, fill), text);
 }
 
-// The line in the middle is guessing, or no change.
-const score = (share) => element("span", { className: "gauge" }, bar(0, share), percent(share));
+/** @param {number} share The line in the middle is guessing. */
+const scoreGauge = (share) => gauge(0, share, percent(share));
 
-function change(share) {
+/** @param {number} share The line in the middle is no change. */
+function changeGauge(share) {
   const end = 0.5 + Math.max(-0.5, Math.min(0.5, share / 2));
-  return element("span", { className: "gauge" },
-    share < 0 ? bar(end, 0.5) : bar(0.5, end, "warm"), (share > 0 ? "+" : "") + percent(share));
+  return share > 0 ? gauge(0.5, end, `+${percent(share)}`, "warm") : gauge(end, 0.5, percent(share));
 }
 
-function showProgress({ rounds }) {
-  const rows = rounds.map((round, k) => [`${k + 1}`, dayOf(round), round.scored_by ?? "No model",
-    round.score ? score(round.score.against_rest) : "–",
-    round.score && round.knew_imageries ? `${percent(round.score.accuracy)} (luck ${percent(round.score.chance)})` : "–"]);
-  $("by-round").replaceChildren(table(["Round", "Day", "Scored by", "Imagery or rest", "All cues"], rows.slice(-12)));
-  const scored = rounds.filter((round) => round.score);
-  $("by-day").hidden = !scored.length;
-  $("by-day").replaceChildren(table(["Day", "Rounds", "Imagery or rest"], [...new Set(scored.map(dayOf))].map((day) => {
-    const shares = scored.filter((round) => dayOf(round) === day).map((round) => round.score.against_rest);
-    return [day, `${shares.length}`, score(mean(shares))];
-  })));
+/** @param {Profile} profile */
+function byRound({ rounds }) {
+  const rows = rounds.map((round, k) => {
+    const { score, pending, scored_by, knew_imageries } = round;
+    return [`${k + 1}`, dayOf(round), pending ? "Not yet scored" : (scored_by ?? "No model"),
+      score ? scoreGauge(score.against_rest) : "–",
+      score && knew_imageries ? `${percent(score.accuracy)} (luck ${percent(score.chance)})` : "–"];
+  });
+  return table(["Round", "Day", "Scored by", "Imagery or rest", "All cues"], rows.slice(-12));
 }
 
-function showImageries({ overall, rounds }) {
-  const rows = Object.entries(overall?.imageries ?? {}).map(([name, { trials, against_rest, works }]) =>
-    [IMAGERIES[name], `${trials}`, score(against_rest), works ? "✓ Works" : "Not yet"]);
-  $("imageries").replaceChildren(table(["Imagery", "Trials", "Against rest", "Verdict"], rows));
-  const changes = rounds.at(-1).power_changes, electrodes = [...new Set(changes.map((c) => c.electrode))];
-  const lines = Map.groupBy(changes, ({ imagery, band }) => `${IMAGERIES[imagery]}, ${band}`);
-  $("rhythms").replaceChildren(changes.length
-    ? table(["Imagery, band", ...electrodes], [...lines].sort().map(([name, found]) => [name, ...found.map((c) => change(c.change))]))
-    : paragraph("This needs an electrode at C3 or C4."));
+/** @param {Profile} profile */
+function byDay({ rounds }) {
+  const rows = [...Map.groupBy(rounds.filter(({ score }) => score), dayOf)].map(([day, scored]) => {
+    const sum = scored.reduce((total, { score }) => total + (score?.against_rest ?? 0), 0);
+    return [day, `${scored.length}`, scoreGauge(sum / scored.length)];
+  });
+  return rows.length ? table(["Day", "Rounds", "Imagery or rest"], rows) : [];
 }
 
-async function showProfile(isOpen) {
-  const profile = await quietly("GET", "profile");
-  if (isOpen && !profile) shownFor = undefined; // no answer, so ask again at the next status
-  $("progress").hidden = !profile?.rounds.length;
+/** @param {Profile} profile */
+function imageries({ overall }) {
+  const rows = Object.entries(overall?.imageries ?? {}).map(([cue, { trials, against_rest, works }]) =>
+    [action(latest?.way, cue), `${trials}`, scoreGauge(against_rest), works ? "✓ Works" : "Not yet"]);
+  return table(["Imagery", "Trials", "Against rest", "Verdict"], rows);
+}
+
+/** @param {Profile} profile */
+function rhythms({ rounds }) {
+  const last = rounds[rounds.length - 1], changes = last.power_changes;
+  if (!changes.length) return paragraph(last.pending ? "It is not yet scored." : "This needs an electrode at C3 or C4.");
+  const lines = Map.groupBy(changes, ({ imagery, band }) => `${action(latest?.way, imagery)}, ${band}`);
+  return table(["Imagery, band", ...new Set(changes.map(({ electrode }) => electrode))],
+    [...lines].sort().map(([name, found]) => [name, ...found.map(({ change }) => changeGauge(change))]));
+}
+
+follow("profile", ({ profile, practice }) => [profile, practice.state], (profile) => {
+  if (profile && !tickedForProfile) {
+    for (const box of boxes) box.checked = profile.imageries.some((cue) => cue === box.value);
+  }
+  tickedForProfile = Boolean(profile);
+  const practised = profile?.rounds.length ? [profile] : [];
+  $("progress").hidden = !practised.length;
   setChildren($("next"), profile?.advice ?? [], paragraph);
-  if (profile && tickedFor !== profile.name) for (const box of boxes) box.checked = profile.imageries.includes(box.value);
-  tickedFor = profile?.name;
-  if (!profile?.rounds.length) return;
-  showProgress(profile);
-  showImageries(profile);
+  setChildren($("by-round"), practised, byRound);
+  setChildren($("by-day"), practised, byDay);
+  setChildren($("imageries"), practised, imageries);
+  setChildren($("rhythms"), practised, rhythms);
+});
+
+/** @param {Status} status */
+function obstacle({ profile, stream }) {
+  if (!profile) return "Pick your name, or make a profile, first.";
+  if (!stream) return "Pick a stream in Set-up first.";
+  if (!tickedForProfile) return "Opening your profile.";
+  return ticked($("round"), "imagery").length ? "" : "Choose one imagery or more.";
 }
 
-on("status", ({ profile, practice, stream, scheme, model }) => {
-  const problem = !profile ? "Pick your name, or make a profile, first." : !stream ? "Pick a stream in Set-up first." :
-    tickedFor !== profile.name ? "Opening your profile." :
-    !boxes.some((box) => box.checked) ? "Choose one imagery or more." : "";
-  $("round-begin").disabled = Boolean(problem);
+on("status", (status) => {
+  const { profile, practice, scheme, model, way } = status, steers = Boolean(profile?.rounds && model);
+  $("imagery-choices").querySelectorAll("b").forEach((label, k) =>
+    setText(label, `${CLASSES[boxes[k].value].symbol} ${action(way, boxes[k].value)}`));
+  $("round-begin").disabled = Boolean(obstacle(status));
   setText("round-begin", profile?.rounds ? "Another round" : "Start the first round");
-  setText("round-note", problem || "Devices stay stopped.");
-  $("round-drive").hidden = !(profile?.rounds && model);
+  setText("round-note", obstacle(status) || "Devices stay stopped.");
+  $("round-drive").hidden = !steers;
   $("adopt").hidden = !profile?.has_challenger;
-  const lines = profile?.rounds || practice.state !== "done" ? [practice.message, ...practice.verdict] : [];
-  if (profile?.rounds && model) lines.push(`You steer by “${SCHEMES[scheme].word}”.`);
+  const lines = [practice.message, ...practice.verdict, steers ? `You steer by “${schemeTitle(scheme)}”.` : ""];
   setChildren($("round-lines"), lines.filter(Boolean), paragraph);
-  const state = JSON.stringify([profile, practice.state]);
-  if (state !== shownFor) showProfile(Boolean(profile));
-  shownFor = state;
 });
-on("offline", () => (shownFor = undefined));
 
-onSubmit("round", () => call("POST", "practice", {
-  imageries: boxes.filter((box) => box.checked).map((box) => box.value),
+onSubmit($("round"), () => call("POST", "practice", {
+  imageries: ticked($("round"), "imagery"),
   trials: $("round-trials").valueAsNumber || null,
   cue_s: $("round-cue-s").valueAsNumber,
   break_s: $("round-break-s").valueAsNumber,

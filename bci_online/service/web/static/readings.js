@@ -1,7 +1,10 @@
 // The decision with its reason, the evidence, and the facts beside them.
-import { on } from "./api.js";
-import { $, CLASSES, element, percent, setChildren, setText, title } from "./dom.js";
+import { latest, on } from "./api.js";
+import { $, element, setChildren, setText } from "./dom.js";
+import { schemeInUse } from "./scheme.js";
+import { CLASSES, action, percent, title } from "./words.js";
 
+/** @type {Record<string, string>} */
 const REASONS = {
   warming_up: "Warming up: the first window is filling.",
   uncertain: "Uncertain: there is not enough evidence to move.",
@@ -14,82 +17,107 @@ const REASONS = {
   paused: "",
   shutdown: "The service has shut down.",
 };
-const SHORT = { L: "Left hand", R: "Right hand", U: "Both hands", D: "Feet", rest: "Nothing" };
-const BARS = { any: "Imagery", ...Object.fromEntries(Object.keys(CLASSES).map((name) => [name, title(name)])) };
-let shownAt = 0, latencies = [], streamId, ended = false, direct = true;
+const SILENT_MS = 1500;
+/** @type {number[]} */
+let latencies = [];
+let shownAt = 0, streamId = "";
 
-$("bars").append(...Object.entries(BARS).map(([name, label]) => element("div", { id: `bar-${name}`, className: "bar" },
-  element("span", {}, label), element("span", { className: "track" }, element("i"), element("b")), element("span"))));
+const bars = ["any", ...Object.keys(CLASSES)].map((name) => {
+  const fill = element("i"), mark = element("b"), figure = element("span");
+  const row = element("div", { id: `bar-${name}`, className: "bar" },
+    element("span", {}, name === "any" ? "Imagery" : title(name)),
+    element("span", { className: "track" }, fill, mark), figure);
+  $("bars").append(row);
+  return { name, row, fill, mark, figure };
+});
 
-function show(command, reason, { shares = {}, threshold = null, intent = null } = {}) {
+/**
+ * How much speaks for each bar.
+ * @param {Partial<Decision>} decision
+ * @returns {Record<string, number | undefined>}
+ */
+function sharesOf({ probabilities, rest_probability, evidence }) {
+  if (!probabilities) return {};
+  const rest = rest_probability ?? 0, moves = Object.entries(probabilities).map(([name, p]) => [name, p * (1 - rest)]);
+  return { ...Object.fromEntries(moves), rest, any: evidence ?? 0 };
+}
+
+/** @param {string} reason @param {Partial<Decision>} decision */
+function show(reason, decision = {}) {
+  const { command = "STOP", threshold, intent } = decision, shares = sharesOf(decision);
   shownAt = performance.now();
   setText("command", command === "STOP" ? "■ STOP" : title(command));
   $("command").classList.toggle("moving", command !== "STOP");
   setText("reason", reason);
-  for (const name of Object.keys(BARS)) {
-    const bar = $(`bar-${name}`), mark = bar.querySelector("b");
-    bar.classList.toggle("chosen", name === intent || (name === "any" && Boolean(intent)));
-    bar.querySelector("i").style.width = `${100 * (shares[name] ?? 0)}%`;
-    bar.lastChild.textContent = name in shares ? percent(shares[name]) : "–";
-    mark.hidden = name === "rest" || threshold === null;
-    mark.style.left = `${100 * threshold}%`;
+  for (const { name, row, fill, mark, figure } of bars) {
+    const share = shares[name];
+    row.classList.toggle("chosen", name === intent || (name === "any" && Boolean(intent)));
+    fill.style.width = `${100 * (share ?? 0)}%`;
+    setText(figure, share === undefined ? "–" : percent(share));
+    mark.hidden = name === "rest" || threshold == null;
+    mark.style.left = `${100 * (threshold ?? 0)}%`;
   }
 }
 
 on("decision", (decision) => {
-  if (decision.stale) return show("STOP", "The samples arrive late.");
-  const { rest_probability: rest, reason, detail } = decision, shares = {};
-  for (const [name, p] of Object.entries(decision.probabilities ?? {})) shares[name] = p * (1 - rest);
-  if (decision.probabilities) Object.assign(shares, { rest, any: decision.evidence });
-  const words = !reason ? "Moving." : ended ? detail : `${REASONS[reason] ?? reason} ${detail ?? ""}`;
-  show(decision.command, words?.trim() ?? "", { ...decision, shares });
-  latencies = decision.latency_ms === null ? [] : [...latencies.slice(-31), decision.latency_ms];
+  if (decision.stale) return show("The samples arrive late.");
+  const { reason, detail, latency_ms } = decision;
+  const heading = !reason ? "Moving." : latest?.replay_ended ? "" : (REASONS[reason] ?? reason);
+  show(`${heading} ${detail ?? ""}`.trim(), decision);
+  latencies = latency_ms == null ? [] : [...latencies.slice(-31), latency_ms];
 });
 
 on("offline", () => {
-  show("STOP", "Not connected, so this page cannot see or stop your devices.");
+  show("Not connected, so this page cannot see or stop your devices.");
   setText("command", "? Unknown");
   showFacts([["Service", "Unknown"]]);
+  $("truth").hidden = $("settling").hidden = true;
 });
+on("person", () => ($("truth").hidden = true));
 
 on("cue", ({ source, cue, text }) => {
   if (source !== "stream" || ["ready", "pause", "end"].includes(text)) return;
   $("truth").hidden = false;
-  setText("true-cue", !cue ? text : direct ? title(cue) : SHORT[cue]);
+  setText("true-cue", !cue ? text : schemeInUse()?.has_pointer ? action(latest?.way, cue) : title(cue));
 });
 
+/** @param {string[][]} rows */
 function showFacts(rows) {
   setChildren($("facts"), rows, ([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
 }
 
+/** @param {Schemas["ModelStatus"]} model */
+function scoreFacts({ accuracy, chance, synthetic, people, directions }) {
+  if (accuracy == null) return [];
+  const measure = people > 1 ? "On other people" : directions.length === 1 ? "Against rest" : "Held out";
+  return [[measure, percent(accuracy) + (synthetic ? " (synthetic)" : "")], ["Chance", chance ? percent(chance) : ""]];
+}
+
+/** @param {Status} status */
 function facts({ stream, model, outputs, recording }) {
-  const latency = [...latencies].sort((a, b) => a - b)[latencies.length >> 1];
-  const score = model?.accuracy != null && `${percent(model.accuracy)}${model.synthetic ? " (synthetic)" : ""}`;
-  const measure = model?.people > 1 ? "On other people" : model?.directions.length === 1 ? "Against rest" : "Held out";
+  const latency = [...latencies].sort((a, b) => a - b).at(latencies.length >> 1);
   return [
-    ["Delay", model && `about ${model.window_s} s`],
-    ["Computing", latency !== undefined && `${latency.toFixed(1)} ms`],
+    ["Delay", model ? `about ${model.window_s} s` : ""],
+    ["Computing", latency === undefined ? "" : `${latency.toFixed(1)} ms`],
     ["Stream", stream?.name ?? "None"],
     ["Model", model?.name ?? "None"],
-    [measure, score],
-    ["Chance", score && percent(model.chance)],
-    ["Recording", recording],
+    ...(model ? scoreFacts(model) : []),
+    ["Recording", recording ?? ""],
     ...outputs.map(({ url, ok }) => ["Output", `${ok ? "✓" : "✕ not working:"} ${url}`]),
   ].filter(([, value]) => value);
 }
 
 on("status", (status) => {
-  ended = status.replay_ended;
-  if (["waiting", "no_model"].includes(status.state) || performance.now() - shownAt > 1500) {
-    show("STOP", (status.state === "waiting" && !ended && status.compiled === null ? "No signal. " : "") + status.message);
+  const { state, stream, model } = status, scheme = schemeInUse();
+  if (["waiting", "no_model"].includes(state) || performance.now() - shownAt > SILENT_MS) {
+    show((state === "waiting" && !status.replay_ended && status.compiled == null ? "No signal. " : "") + status.message);
   }
-  if (streamId && status.stream?.uid !== streamId) $("truth").hidden = true;
-  streamId = status.stream?.uid;
-  direct = status.scheme === "direct";
-  setText("truth-label", direct ? "True cue" : "Imagining");
-  $("true-cue").classList.toggle("words", !direct);
-  const shown = status.scheme === "scan" ? ["any"] : ["rest", ...(status.model?.directions ?? [])];
-  for (const name of Object.keys(BARS)) $(`bar-${name}`).hidden = !shown.includes(name);
+  if ((streamId && stream?.uid !== streamId) || state === "no_signal") $("truth").hidden = true;
+  streamId = stream?.uid ?? "";
+  setText("truth-label", scheme?.has_pointer ? "Imagining" : "True cue");
+  $("true-cue").classList.toggle("words", Boolean(scheme?.has_pointer));
+  const shown = scheme?.any_imagery ? ["any"] : ["rest", ...(model?.directions ?? [])];
+  for (const { name, row } of bars) row.hidden = !shown.includes(name);
   $("settling").hidden = !status.settling;
   showFacts(facts(status));
 });

@@ -1,43 +1,40 @@
-// The score of the four-target task, beside what luck would give.
-import { $, element, percent, setText } from "./dom.js";
+// The score of the four-target game, as the service keeps it.
+import { call, latest, on, report, request } from "./api.js";
+import { $, element, setChildren, setText, table } from "./dom.js";
+import { schemeTitle } from "./scheme.js";
+import { capital, signalWords, whoseScore } from "./words.js";
 
-// The chance that guessing among `choices` is right at least `right` times in `tries`.
-export function luck(right, tries, choices) {
-  let odds = [1];
-  for (let k = 0; k < tries; k++) odds = [...odds, 0].map((p, n) => p * (1 - 1 / choices) + (odds[n - 1] ?? 0) / choices);
-  return odds.slice(right).reduce((sum, p) => sum + p, 0);
+const HEADER = ["Signal", "Scheme", "Right", "Wrong", "Timed out", "Mean time", "Bits a minute"];
+const FIGURES = /** @type {const} */ (["score", "score-wrong", "score-late", "score-time", "score-bits"]);
+
+/** @param {Schemas["GameScore"]} score */
+const figures = ({ right, wrong, timed_out, seconds, bits_per_minute }) =>
+  [`${right}`, `${wrong}`, `${timed_out}`, seconds == null ? "–" : `${Math.round(seconds)} s`, bits_per_minute.toFixed(1)];
+
+/** @param {Schemas["GameScore"]} score */
+const row = (score) =>
+  [capital(signalWords(score.signals)), score.schemes.map(schemeTitle).join(", "), ...figures(score)];
+
+/** @param {Game | null} game */
+function show(game) {
+  FIGURES.forEach((id, k) => setText(id, game ? figures(game.score)[k] : "–"));
+  setText("score-whose", game ? whoseScore(game.score, latest?.profile?.name) : "");
+  setText("score-luck", game?.score.luck ?? "");
+  $("score-pick").hidden = !game || Boolean(latest?.profile);
+  $("save").disabled = !game?.rounds.length && !game?.history.length;
+  $("history").hidden = !game?.history.length;
+  setChildren($("history-table"), game?.history.length ? [game.history] : [], (all) => table(HEADER, all.map(row)));
 }
+on("game", show);
+on("person", show);
 
-export class Scoreboard {
-  constructor(scheme, choices) {
-    Object.assign(this, { scheme, choices, rounds: [] });
-    this.show();
-  }
+$("restart").onclick = () => call("DELETE", "game");
 
-  add(round) {
-    this.rounds.push({ ...round, ended: new Date().toISOString() });
-    this.show();
-  }
-
-  show() {
-    const count = (outcome) => this.rounds.filter((round) => round.outcome === outcome).length;
-    const right = count("right"), hits = right + count("wrong"), seconds = this.rounds.reduce((sum, r) => sum + r.seconds, 0);
-    const chance = luck(right, hits, this.choices);
-    setText("score", `${right}`);
-    setText("score-wrong", `${count("wrong")}`);
-    setText("score-late", `${count("timed out")}`);
-    setText("score-time", this.rounds.length ? `${Math.round(seconds / this.rounds.length)} s` : "–");
-    setText("score-luck", hits ? `Luck would get ${percent(1 / this.choices)} of the targets right; you have ${percent(right / hits)}. ${
-      chance < 0.05 ? "That is more than luck explains." : "That could still be luck."}` : `Luck would be right 1 time in ${this.choices}.`);
-    $("save").disabled = !this.rounds.length;
-  }
-
-  save(signal) {
-    const rows = this.rounds.map(({ ended, asked, reached, outcome, seconds }, k) =>
-      [k + 1, ended, this.scheme, asked, reached, outcome, seconds.toFixed(1), (1 / this.choices).toFixed(2), signal]);
-    const lines = [["round", "ended", "scheme", "asked", "reached", "outcome", "seconds", "chance", "signal"], ...rows];
-    const href = URL.createObjectURL(new Blob([lines.map((line) => `${line.join()}\r\n`).join("")], { type: "text/csv" }));
-    element("a", { href, download: "four-targets.csv" }).click();
-    URL.revokeObjectURL(href);
-  }
-}
+// A plain link could not carry the token.
+$("save").onclick = async () => {
+  const file = await request("GET", "game.csv").then((response) => response.blob()).catch(report);
+  if (!file) return;
+  const href = URL.createObjectURL(file);
+  element("a", { href, download: "four-targets.csv" }).click();
+  URL.revokeObjectURL(href);
+};

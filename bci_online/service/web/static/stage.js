@@ -1,72 +1,105 @@
 // The stage for whatever needs the person's attention. The service owns the timing.
-import { call, on } from "./api.js";
-import { $, CLASSES, duration, setText } from "./dom.js";
+import { call, latest, on } from "./api.js";
+import { $, reveal, setText } from "./dom.js";
+import { schemeInUse } from "./scheme.js";
 import { say } from "./speech.js";
+import { CLASSES, duration, feedbackWords } from "./words.js";
 
+/** @type {Record<string, { symbol: string, word: string, hint: string }>} */
 const OTHERS = {
   ready: { symbol: "+", word: "Get ready", hint: "Blink now if you need to." },
   pause: { symbol: "‖", word: "Paused", hint: "The interrupted trial will be done again." },
   end: { symbol: "✓", word: "Finished", hint: "" },
   training: { symbol: "…", word: "Training", hint: "Take a breath. This takes a few seconds." },
   alpha_check: { symbol: "◡ ◡", word: "Close your eyes", hint: "Relax until you hear “Open your eyes”." },
-  baseline: CLASSES.rest,
+  offline: { symbol: "✕", word: "Not connected", hint: "No cue can reach this page. Rest until it is back." },
 };
-const PATHS = { calibration: "calibration", practice: "practice", baseline: "baseline", alpha_check: "alpha-check" };
+const TASKS = /** @type {const} */ ([
+  { name: "calibration", path: "calibration", result: "result", cued: true },
+  { name: "practice", path: "practice", result: "round-lines", cued: true },
+  { name: "baseline", path: "baseline", result: "result", cued: false },
+  { name: "alpha_check", path: "alpha-check", result: "alpha-result", cued: false },
+]);
 const THRESHOLD_AT = 60; // percent of the feedback bar
-export const isBusy = (task) => ["running", "paused", "training"].includes(task.state);
-let status, current, cue;
 
+/** @type {(typeof TASKS)[number] | undefined} */
+let current;
+let cue = "";
+
+/** @param {Schemas["TaskStatus"]} task */
+export const isBusy = (task) => ["running", "paused", "training"].includes(task.state);
+
+/** @param {string} name */
 function showCue(name) {
-  const { symbol, word, hint } = CLASSES[name] ?? OTHERS[name] ?? OTHERS.ready;
+  const { symbol, word, hint } =
+    name in CLASSES ? { ...CLASSES[name], hint: latest?.way?.hints[name] ?? "" } : (OTHERS[name] ?? OTHERS.ready);
   cue = name;
   setText("cue-symbol", symbol);
   setText("cue-word", word);
   setText("cue-hint", hint);
+  return word;
 }
 
 on("cue", ({ source, text }) => {
   if (source !== "calibration") return;
-  showCue(text);
-  if ($("speak").checked) say(text === "ready" ? "OK" : (CLASSES[text] ?? OTHERS[text]).word);
+  const word = showCue(text);
+  if ($("speak").checked) say(text === "ready" ? "OK" : word);
 });
 
-// An imagery that the model does not know, or any under scan, only has to differ from rest.
-function feedbackWords({ intent, probabilities, detail }) {
-  if (!probabilities) return [detail ?? "Waiting for the signal.", false];
-  if (!CLASSES[cue]) return ["", false];
-  if (cue === "rest") return [intent ? "That looks like imagery. Let go." : "Good. Keep the bar below the line.", false];
-  if (!intent) return ["Push the bar over the line.", false];
-  const hit = intent === cue || status.scheme === "scan" || !(cue in probabilities);
-  return [hit ? "✓ That is it. Keep going." : `That looks like ${CLASSES[intent].word.toLowerCase()}.`, hit];
-}
-
 on("decision", (decision) => {
-  if (current !== "practice") return;
-  const [words, hit] = feedbackWords(decision);
-  $("feedback-bar").style.width = `${Math.min(100, THRESHOLD_AT * (decision.evidence / decision.threshold || 0))}%`;
+  if (current?.name !== "practice" || !latest?.model || latest.state === "mismatch") return;
+  const [words, hit] = feedbackWords(decision, cue, schemeInUse()?.any_imagery ?? false);
+  const share = decision.threshold ? (decision.evidence ?? 0) / decision.threshold : 0;
+  $("feedback-bar").style.width = `${Math.min(100, THRESHOLD_AT * share)}%`;
   $("feedback-bar").classList.toggle("hit", hit);
   setText("feedback-words", words);
 });
 
-on("status", (message) => {
+/** @param {typeof current} before */
+function changeScene(before) {
+  if (current?.name === "alpha_check") say("Close your eyes");
+  else if (before?.name === "alpha_check") say("Open your eyes");
+  setText("feedback-words", "");
+  $("feedback-bar").style.width = "0";
+  if (current) reveal($("cueing"));
+  else if (before) queueMicrotask(() => reveal($(before.result))); // once its view has shown this status
+}
+
+on("status", (status) => {
   const before = current;
-  status = message;
-  current = Object.keys(PATHS).find((name) => isBusy(status[name]));
+  current = TASKS.find(({ name }) => isBusy(status[name]));
   $("cueing").hidden = !current;
   $("views").hidden = Boolean(current);
-  if (before !== current && [before, current].includes("alpha_check")) say(current ? "Close your eyes" : "Open your eyes");
-  if (!current) return;
-  const task = status[current], cued = !OTHERS[current] && task.state !== "training";
-  showCue(cued ? task.cue : task.state === "training" ? "training" : current);
+  if (current) showTask(current, status);
+  if (before !== current) changeScene(before);
+});
+
+/** @param {(typeof TASKS)[number]} kind @param {Status} status */
+function showTask({ name, cued }, status) {
+  const task = status[name], training = task.state === "training", cueing = cued && !training;
+  showCue(training ? "training" : cued ? (task.cue ?? "ready") : name === "baseline" ? "rest" : name);
   const left = task.seconds_left && task.state === "running" ? ` · ${duration(task.seconds_left)} left` : "";
   setText("cue-step", task.message + left);
   setText("cue-pause", task.state === "paused" ? "Continue" : "Pause");
   $("cue-progress").value = task.progress;
-  $("cue-pause").hidden = $("speak-cues").hidden = !cued;
-  $("feedback").hidden = !(cued && current === "practice");
-  if (!status.model || status.state === "mismatch") setText("feedback-words", "No model fits this headset yet, so this round has no feedback.");
-  if (!before) $("cue-pause").focus();
+  $("cue-controls").hidden = false;
+  $("cue-pause").hidden = $("speak-cues").hidden = !cueing;
+  $("feedback").hidden = !(cueing && name === "practice");
+  if (!status.model || status.state === "mismatch") {
+    setText("feedback-words", "No model fits this headset yet, so this round has no feedback.");
+  }
+}
+
+on("offline", () => {
+  if (!current || cue === "offline") return;
+  showCue("offline");
+  setText("cue-step", "");
+  $("feedback").hidden = $("cue-controls").hidden = true;
+  if (current.name === "alpha_check") say("Not connected. Open your eyes");
+  else if ($("speak").checked) say("Not connected");
 });
 
-$("cue-pause").onclick = () => call("POST", `${PATHS[current]}/${status[current].state === "paused" ? "resume" : "pause"}`);
-$("cue-abort").onclick = () => call("POST", `${PATHS[current]}/abort`);
+$("cue-pause").onclick = () => {
+  if (current?.cued) call("POST", `${current.path}/${latest?.[current.name].state === "paused" ? "resume" : "pause"}`);
+};
+$("cue-abort").onclick = () => current && call("POST", `${current.path}/abort`);

@@ -4,7 +4,11 @@ import { $, setText, surface } from "./dom.js";
 
 const SAMPLES = 5 * 128, MARGIN = 52;
 const SCALES_UV = [20, 50, 100, 200, 500, 1000, 5000];
-let channels = [], traces = [], scale = 100;
+/** @type {string[]} */
+let channels = [];
+/** @type {(number | null)[][]} */
+let traces = [];
+let scale = 100;
 
 on("signal", (message) => {
   if (message.channels.join() !== channels.join()) traces = message.channels.map(() => []);
@@ -14,22 +18,28 @@ on("signal", (message) => {
 });
 on("status", ({ state }) => ["waiting", "no_signal"].includes(state) && clear());
 on("offline", clear);
+on("person", clear);
 
 function clear() {
-  channels = traces = [];
+  [channels, traces] = [[], []];
   draw();
 }
 
+/** @param {(number | null)[]} values */
 function mean(values) {
   const known = values.filter((value) => value !== null);
   return known.reduce((sum, value) => sum + value, 0) / (known.length || 1);
 }
 
-// Changes only when the traces have clearly outgrown it, or shrunk well below it.
+/**
+ * Changes only when the traces have clearly outgrown it, or shrunk well below it.
+ * @param {number[]} means
+ */
 function fitScale(means) {
   const sizes = traces.map((trace, k) => mean(trace.map((v) => v === null ? null : Math.abs(v - means[k]))));
   const wanted = 6 * sizes.sort((a, b) => a - b)[sizes.length >> 1];
-  if (wanted > 1.3 * scale || wanted < scale / 4) scale = SCALES_UV.find((s) => s >= wanted) ?? SCALES_UV.at(-1);
+  if (wanted <= 1.3 * scale && wanted >= scale / 4) return;
+  scale = SCALES_UV.find((step) => step >= wanted) ?? Math.max(...SCALES_UV);
 }
 
 function draw() {
@@ -54,7 +64,8 @@ function draw() {
       if (value === null) return;
       const x = width - ((trace.length - i) / SAMPLES) * (width - MARGIN);
       const y = middle - lane * Math.max(-1.5, Math.min(1.5, (value - means[k]) / scale));
-      trace[i - 1] === null ? pen.moveTo(x, y) : pen.lineTo(x, y);
+      if (trace[i - 1] === null) pen.moveTo(x, y);
+      else pen.lineTo(x, y);
     });
     pen.stroke();
   });
