@@ -13,11 +13,13 @@ test: .venv/.dev
 test-all: .venv/.dev
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
-lint: .venv/.dev
+lint: .venv/.dev node_modules/.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tests.page.write_types
+	npm run --silent lint
 
 # From every subject under BCI_ONLINE_DATA. Without that, S002 and SUBJECTS are downloaded.
 SUBJECTS ?= 6 7 8 9 10 11 12 13 14 16 17 18
@@ -44,3 +46,8 @@ $(BIN)/pip:
 	$(BIN)/python -m pip install -e ".[dev]"
 	$(BIN)/python -m compileall -q bci_online
 	touch $@ .venv/.core
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "Linting the page needs Node 18.18 or later, and npm."; exit 1; }
+	npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
