@@ -71,9 +71,22 @@ def test_the_game_is_steered_to_a_star_and_stops_without_the_service(keep, page)
     origin = f"http://127.0.0.1:{(port := free_port())}"
     words = "-m", "http.server", port, "--bind", "127.0.0.1", "--directory", ROOT / "examples"
     keep(running(sys.executable, *words))
-    service = keep(Service("--allow-origin", origin, "--lsl-name", unique(), verb="demo"))
+    service = keep(
+        Service("--allow-origin", origin, "--lsl-name", unique(), "--seed", 1, verb="demo")
+    )
     page.goto(f"{origin}/game.html?port={service.port}")
     expect(page.locator("#demo")).to_contain_text("synthetic")
+    assert service.status()["devices"] == 1
+    service.http.post("/api/profiles", json={"name": "Ann"})
+    expect(page.locator("#resume")).to_be_visible()
+    expect(page.locator("#state")).to_have_text(service.status()["holds"][0]["detail"])
+    page.click("#resume")
+
+    page.keyboard.down("ArrowLeft"), page.keyboard.press("ArrowUp")
+    for _ in range(8):  # the key that is still down is renewed for longer than one call lasts
+        renewal = page.wait_for_event("request", lambda request: request.method == "POST")
+    assert renewal.post_data_json["cue"] == "L"
+    page.keyboard.up("ArrowLeft")
     held = None
 
     def steer():
@@ -87,6 +100,8 @@ def test_the_game_is_steered_to_a_star_and_stops_without_the_service(keep, page)
         return page.locator("#score").inner_text() != "0"
 
     wait_for(steer, 200)
+    page.keyboard.press("Space")
+    wait_for(lambda: service.status()["paused"])
     service.process.kill()
     expect(page.locator("#state")).to_contain_text(f"--allow-origin {origin}")
     assert page.evaluate("step()") == [0, 0]

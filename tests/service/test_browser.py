@@ -1,6 +1,7 @@
 import sys
 from collections import Counter
 
+import pytest
 from playwright.sync_api import expect
 
 from bci_online.recordings import read_recording
@@ -8,8 +9,7 @@ from bci_online.service.schemas import CalibrationPlan
 from bci_online.service.tasks.cueing import schedule
 from bci_online.streams.outlets import marker_outlet
 from tests.helpers import COMMAND, ROOT, Sender, Service, free_port, running, unique, wait_for
-
-HTML = "<img src=x onerror=alert(1)><b>me</b>"
+from tests.page.browsing import HTML, in_sight, visit
 
 
 def test_cues_are_balanced_and_shuffled():
@@ -60,57 +60,36 @@ def test_the_journey_from_no_model_through_a_calibration(keep, page):
     assert page.locator("main img").count() == 0
 
 
-def test_the_demo_by_keyboard_and_through_a_restart(page):
-    with Service(verb="demo", port=(port := free_port())) as service:
+@pytest.mark.parametrize("token", ["open-sesame", "сезам откройся"], ids=["plain", "cyrillic"])
+def test_a_mistyped_token_locks_nothing_and_the_page_outlives_a_restart(page, token):
+    words, port = ("--token", token), free_port()
+    with Service(*words, port=port) as service:
         page.goto(service.url)
-        expect(page.locator("#score")).not_to_have_text("0", timeout=60_000)  # it plays by itself
-        for key, shown in (("ArrowLeft", "← Left"), ("ArrowDown", "↓ Down")):
-            page.keyboard.down(key)
-            expect(page.locator("#true-cue")).to_have_text(shown)
-            expect(page.locator("#command")).to_have_text(shown)
-            page.keyboard.up(key)
-        page.keyboard.press("Space")
-        expect(page.locator("#reason")).to_contain_text("Paused")
-        page.focus("#resume"), page.keyboard.press("Space"), page.wait_for_timeout(300)
-        assert service.status()["paused"]
-        page.keyboard.press("Enter")
-        page.focus("#sensitivity"), page.keyboard.press("ArrowRight")
-        wait_for(lambda: service.status()["sensitivity"] == 0.11 and not service.status()["paused"])
-
-        page.set_viewport_size({"width": 360, "height": 700})
-        for view in ("setup", "practise", "drive", "calibrate"):
-            page.click(f"nav a[href='#{view}']"), page.wait_for_timeout(400)
-            assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        page.click("#begin"), page.click("#cue-abort")
-        expect(page.locator("#result-title")).to_have_text("Calibration aborted")
-    expect(page.locator("#offline")).to_be_visible()
-    with Service(verb="demo", port=port):
-        expect(page.locator("#link")).to_contain_text("● Signal")
+        page.fill("#token", "не тот "), page.keyboard.press("Enter")
+        expect(page.locator("#error")).to_contain_text("not the token")
+        page.click("#stop")
+        expect(page.locator("#stop-failed")).to_contain_text("needs its token")
+        page.fill("#token", f"{token} "), page.keyboard.press("Enter")
+        expect(page.locator("#resume")).to_be_visible()
+        expect(page.locator("#stop-failed")).to_be_hidden()
+        page.reload(), page.click("#resume")
+        expect(page.locator("#resume")).to_be_hidden()
+    in_sight(page, "#offline"), in_sight(page, "#stop")
+    with Service(*words, port=port):
+        expect(page.locator("#link")).to_contain_text("No signal")
 
 
-def test_markers_stay_text_a_dead_device_shows_and_the_token_is_asked_for(keep, page):
+def test_markers_stay_text_and_a_dead_device_shows(keep, page):
     sender = keep(Sender())
     markers, output = marker_outlet(f"{sender.name}-markers"), "serial:///dev/no-such-port"
-    service = keep(
-        Service(
-            "--model",
-            "synthetic-elm",
-            "--stream",
-            sender.name,
-            "--output",
-            output,
-            "--token",
-            "open-sesame",
-        )
-    )
+    service = keep(Service("--model", "synthetic-elm", "--stream", sender.name, "--output", output))
     page.goto(service.url)
-    page.fill("#token", "open-sesame"), page.keyboard.press("Enter")
     expect(page.locator("#command")).to_have_text("← Left")
     expect(page.locator("#warnings")).to_contain_text(output)
     markers.push_sample([HTML])
     expect(page.locator("#true-cue")).to_have_text(HTML)
     sender.spoil = lambda chunk: chunk * ([[1]] * 15 + [[0]])
-    page.click("nav a[href='#setup']")
+    visit(page, "setup")
     expect(page.locator("#advice")).to_contain_text("P4: it is flat")
 
 
@@ -134,14 +113,22 @@ def test_anyone_is_offered_to_a_stream_that_fits_and_one_imagery_can_be_planned(
     page.get_by_role("button", name=unfit.name).click()
     expect(page.locator("#stream-state")).to_contain_text("2 channels at")
     expect(page.locator("#offer")).to_be_hidden()
+    page.click("g[data-label='F7']")
+    page.get_by_text("Channel names, unit and rate").click()
+    page.fill("#channel-names", "AF4,F7"), page.fill("#rate", "128"), page.keyboard.press("Enter")
+    expect(page.locator("g[data-label='AF4']")).to_be_visible()
     page.get_by_role("button", name=fit.name).click()
+    expect(page.locator("#channel-names")).to_have_value("")
+    expect(page.locator("#rate")).to_have_value("")
+    page.get_by_role("button", name="Take back F7").click()
+    expect(page.locator("#absent")).to_be_hidden()
     expect(page.locator("#offer")).to_contain_text("expect a first taste")
     page.click("#try-anyone")
     expect(page.locator("#settling")).to_be_visible()
     expect(page.locator("#expect")).to_contain_text("It uses C3, Cz, C4.")
     expect(page.locator("#facts")).to_contain_text("On other people")
 
-    page.click("nav a[href='#calibrate']")
+    visit(page, "calibrate")
     page.uncheck("#plan input[value='L']"), page.click("#begin")
     expect(page.locator("#cue-step")).to_contain_text("of 24")
 
@@ -152,10 +139,13 @@ def test_a_board_is_connected_from_the_page(keep, page):
     page.select_option("#board", "cyton-daisy")
     page.select_option("#board-wiring", "imagery")
     page.fill("#board-port", "COM99" if sys.platform == "win32" else "/dev/no-dongle")
-    page.get_by_role("button", name="Connect").click()
+    page.click("#board-form > button")
     expect(page.locator("#stream-state")).to_contain_text("is not plugged in")
     assert "sensorimotor-16" in (service.folder / "data/streams.json").read_text()
     page.select_option("#board", "synthetic")
     expect(page.locator("#board-port")).to_be_hidden()
-    page.get_by_role("button", name="Connect").click()
+    page.click("#board-form > button")
     expect(page.locator("#stream-state")).to_contain_text("synthetic: 16 channels at 250 Hz")
+    page.click("#disconnect")
+    expect(page.locator("#disconnect")).to_be_hidden()
+    wait_for(lambda: service.status()["stream"] is None)

@@ -55,7 +55,7 @@ def test_names_are_applied_by_enter_and_kept_and_a_crash_loses_only_its_round(ke
     sending = outlet(name := unique(), 16)
     with Service("--data-dir", tmp_path, "--stream", name) as service:
         page.goto(service.url)
-        page.get_by_text("Channel names and unit").click()
+        page.get_by_text("Channel names, unit and rate").click()
         page.fill("#channel-names", "cyton-daisy"), page.keyboard.press("Enter")
         expect(page.locator("#warnings")).to_contain_text(
             "Only C3 and C4 lie over the motor cortex"
@@ -118,7 +118,14 @@ def test_traces_are_filtered_alpha_is_found_and_a_failed_calibration_replaces_no
         "me 2",
         ["me"],
     )
-    expect(page.locator("#cue-step")).to_contain_text("Trial 1 of 10")
+    assert "directions" not in request.value.post_data_json
+    expect(page.locator("#cue-step")).to_contain_text("of 10")
+    page.click("#cue-abort")
+    expect(page.locator("#result-title")).to_have_text("Calibration aborted")
+    page.reload()  # and the form has left and right again
+    expect(page.locator("#calibrations")).to_contain_text("me (right)")
+    page.click("#more")
+    expect(page.locator("#cue-step")).to_contain_text("of 24")
 
 
 def test_a_replay_is_tallied_and_its_end_is_no_fault(keep, page, tmp_path):
@@ -128,25 +135,6 @@ def test_a_replay_is_tallied_and_its_end_is_no_fault(keep, page, tmp_path):
     expect(page.locator("#reason")).to_contain_text("Waiting")
     keep(running(*COMMAND, "replay", file, "--name", name, "--speed", 2))
     expect(page.locator("#replay-title")).to_have_text("The replay has ended", timeout=90_000)
+    page.reload()  # the service has the whole tally
     expect(page.locator("#tally")).to_contain_text("Imagery: 4 right, 0 wrong")
     expect(page.locator("#reason")).to_have_text(f"The replay {name!r} has ended.")
-
-
-def test_the_pages_task_and_its_luck(keep, page):
-    page.goto(keep(Service()).url)
-    rounds, luck = page.evaluate(
-        """Promise.all([import('./static/four_targets.js'), import('./static/scoreboard.js')])
-        .then(([{ FourTargets }, { luck }]) => {
-          const rounds = [];
-          for (const [directions, asked, moves] of [
-            ['UDLR', 'L', 'L'], ['UDLR', 'L', 'U'], ['UDLR', 'L', 'S'], ['DR', 'R', 'D'],
-          ]) {
-            const note = (round) => rounds.push([round.outcome, round.seconds]);
-            const game = new FourTargets([...directions], note);
-            for (game.ask(asked); game.asked; ) game.advance(moves, 0.125);
-          }
-          return [rounds, luck(2, 3, 4)];
-        })"""
-    )
-    assert rounds == [["right", 4], ["wrong", 4], ["timed out", 60], ["timed out", 2.125]]
-    assert luck == 10 / 64
