@@ -16,7 +16,7 @@ from common import imagery, run_file, table
 
 HERE = Path(__file__).resolve().parents[1]
 CASES = [(model, rate) for model in ("physionet-s002-elm", "anyone") for rate in (128, 250)]
-TURNS, LATENCY_TURNS = 200, 2
+TURNS, LATENCY_TURNS = 200, 4
 
 # For each line that names a model and a rate, it answers with the CPU seconds of a hop.
 HOPS = """
@@ -81,7 +81,7 @@ def latency_rows(checkouts: list[Path]) -> list[list[str]]:
     for _ in range(LATENCY_TURNS):
         for checkout, found in zip(checkouts, turns, strict=True):
             start = f"import sys; sys.path.insert(0, {str(checkout)!r})\n{latency.MAIN}"
-            found.append(latency.measure(signal, ("-c", start), rounds=2)[1:])
+            found.append(latency.measure(signal, ("-c", start), rounds=1)[1:])
     theirs, ours = np.median(turns, axis=(1, 3))
     works = "Sample to LSL command", "Sample to a websocket", "The same, with 100 other clients"
     return [row(work, a, b, b / a) for work, a, b in zip(works, theirs, ours, strict=True)]
