@@ -17,11 +17,11 @@ from bci_online.practice.folders import ProfileFolder, Profiles
 from bci_online.practice.profile import Round
 from bci_online.recordings import Marker, Recording
 from bci_online.recordings.synthetic import SOURCE, SyntheticHead
-from bci_online.service.tasks.training_process import TrainingProcess
+from bci_online.service.tasks.training_process import TrainingJob, TrainingProcess
 from tests.helpers import save_xdf
 
 ROUNDS, TRIALS = 10, 21  # of practice, as the page sets them
-PREPARING_S = 15.0  # a real round gives it two minutes
+STARTING_S = 15.0  # a real round gives it two minutes
 
 
 def seconds(*words: str | Path, **variables: str) -> float:
@@ -63,7 +63,9 @@ def synthetic_round(folder: ProfileFolder, number: int) -> Round:
             parts.append(head.take(samples))
     file = f"round-{number}.xdf"
     save_xdf(Recording(file, SOURCE, np.hstack(parts), markers), folder.path / file)
-    return Round(file=file, began=datetime.now(), imageries=["L", "R"])
+    return Round(
+        file=file, began=datetime.now(), imageries=["L", "R"], pending=number == ROUNDS - 1
+    )
 
 
 def retraining(turns: int = 3) -> tuple[float, float]:
@@ -71,16 +73,16 @@ def retraining(turns: int = 3) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as name:
         folder, times = Profiles(Path(name)).create("bench"), []
         rounds = [synthetic_round(folder, number) for number in range(ROUNDS)]
-        words = [str(folder.path), "LR", str(bundled_models()["anyone"]), "anyone"]
+        folder.write(folder.read().model_copy(update={"rounds": rounds}))
+        anyone = bundled_models()["anyone"].read_bytes()
+        job = TrainingJob(
+            recording=folder.path / rounds[-1].file, model=anyone, model_name="anyone"
+        )
         for _ in range(turns):
-            folder.write(folder.read().model_copy(update={"rounds": rounds[:-1]}))
-            with TrainingProcess(
-                "bci_online.service.tasks.practice_job", words, folder.path, threading.Event()
-            ) as job:
-                time.sleep(PREPARING_S)
-                folder.write(folder.read().model_copy(update={"rounds": rounds}))
+            with TrainingProcess(threading.Event()) as process:
+                time.sleep(STARTING_S)
                 start = time.perf_counter()
-                list(job.finish())
+                list(process.do(job))
                 waited_s = time.perf_counter() - start
             times.append((imports(), waited_s))
     return tuple(np.median(times, axis=0))

@@ -12,6 +12,7 @@ import threading
 import time
 import uuid
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 import httpx
@@ -101,12 +102,12 @@ def outlet(
     name, labels=SENSORIMOTOR_16, rate_hz=128, unit="microvolts", kind="EEG", form="float32"
 ):
     """`labels` may be a count, for a sender that describes nothing."""
-    count = labels if isinstance(labels, int) else len(labels)
-    info = lsl().StreamInfo(name, kind, count, rate_hz, form, unique("id"))
+    width = labels if isinstance(labels, int) else len(labels)
+    info = lsl().StreamInfo(name, kind, width, rate_hz, form, unique("id"))
     if not isinstance(labels, int):
         info.set_channel_labels(list(labels))
         if unit:
-            info.set_channel_units([unit] * count)
+            info.set_channel_units([unit] * width)
     return lsl().StreamOutlet(info)
 
 
@@ -117,9 +118,10 @@ def inlet(name):
 
 
 class Sender:
-    """A synthetic head that imagines left, in real time. Set its attributes to cause faults."""
+    """A synthetic head that imagines left, in real time or faster. Attributes cause faults."""
 
-    def __init__(self, name=None, labels=SENSORIMOTOR_16):
+    def __init__(self, name=None, labels=SENSORIMOTOR_16, speed=1):
+        self.imagining, self._speed = "L", speed
         self.name, self.silent, self.shift_s, self.sent = name or unique(), False, 0.0, 0
         self.spoil = lambda chunk: chunk
         self._rows = [SENSORIMOTOR_16.index(n) if n in SENSORIMOTOR_16 else 0 for n in labels]
@@ -128,12 +130,15 @@ class Sender:
         self._thread.start()
 
     def _run(self):
-        head, at = SyntheticHead(1), now()
-        head.imagining = "L"
-        while not self._stop.wait(max((at := at + 1 / 32) - now(), 0)):
+        head, start, size = SyntheticHead(1), now(), 4 * self._speed
+        for turn in count(1):
+            if self._stop.wait(max(start + turn / 32 - now(), 0)):
+                break
             if not self.silent:
-                self._outlet.push_chunk(self.spoil(head.take(4))[self._rows].T, at + self.shift_s)
-                self.sent += 4
+                head.imagining = self.imagining
+                self.last_stamp = start + turn * size / 128 + self.shift_s
+                self._outlet.push_chunk(self.spoil(head.take(size))[self._rows].T, self.last_stamp)
+                self.sent += size
         del self._outlet
 
     def __enter__(self):

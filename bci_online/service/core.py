@@ -118,7 +118,9 @@ class Service:
             )
             self.game = Referee(lambda: hub.wants("game"), headset, settings.seed)
             self.desk = Desk(usual, self.store, self.live, self.publisher, self._seat)
-            cues = CueRelay(name, settings.labels, self.acquisition, hub, recorder, self._on_cue)
+            self.cues = cues = CueRelay(
+                name, settings.labels, self.acquisition, hub, recorder, self._on_cue
+            )
             self._stage = Stage(self.live, self.publisher, cues.announce, Random(settings.seed))
             stack.callback(lambda: self.desk.user.leave())
             stack.callback(cues.close)

@@ -128,11 +128,13 @@ def serve(
     check_baseline(model, baseline)
     if sensitivity is not None:
         check_sensitivity(sensitivity)
-    if number(port, "port") not in range(2**16):
+    if number(port, named.PORT) not in range(2**16):
         raise UserError(
             f"{named.PORT} is {port}. Give 1 to 65535, or 0 for a free one.", setting=named.PORT
         )
-    wanted = headset_address(text(stream, "stream"), board, serial_port, overrides.channel_names)
+    wanted = headset_address(
+        text(stream, named.STREAM), board, serial_port, overrides.channel_names
+    )
     keep_local() if local else lsl()
     settings = Settings(
         data_dir=folder,
@@ -140,16 +142,16 @@ def serve(
         model=None if model is None else open_model(model, baseline, overrides, data_dir, False),
         stream=wanted,
         overrides=overrides,
-        hop_s=number(hop_s, "hop_s") or 0.0,
-        sensitivity=number(sensitivity, "sensitivity"),
+        hop_s=number(hop_s, named.HOP) or 0.0,
+        sensitivity=number(sensitivity, named.SENSITIVITY),
         outputs=_listed(outputs, named.OUTPUTS, "udp://127.0.0.1:4210"),
         record=None if record is None else Path(record),
         overwrite=overwrite,
         lsl_name=lsl_name,
         labels=label_map(checked_labels(labels), ""),
         paused=paused,
-        scheme=text(scheme, "scheme"),
-        profile=text(profile, "profile"),
+        scheme=text(scheme, named.SCHEME),
+        profile=text(profile, named.PROFILE),
     )
     if settings.model:
         warn(bundled_warning(settings.model.name) + rest_warnings(settings.model))

@@ -63,6 +63,10 @@ def test_it_runs_for_some_seconds_inside_a_notebooks_event_loop(tmp_path):
         ({"baseline": "rest.xdf"}, "Pass `model`"),
         ({"allowed_origins": "localhost"}, "`allowed_origins` is 'localhost'"),
         ({"port": 70_000}, "`port` is 70000"),
+        ({"outputs": [print]}, "`outputs` holds <built-in function print>. Give addresses"),
+        ({"outputs": print}, "`outputs` holds <built-in function print>"),
+        ({"allowed_origins": [5173]}, "`allowed_origins` holds 5173"),
+        ({"profile": "Nobody", "port": 0}, "no profile 'Nobody'"),
         ({"sensitivity": 10}, "sensitivity is 10"),
     ],
 )

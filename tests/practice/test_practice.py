@@ -7,12 +7,12 @@ import pytest
 
 from bci_online import UserError, load_model, save_model
 from bci_online.dsp import rhythms
-from bci_online.evaluation import trainer
 from bci_online.names import SENSORIMOTOR_16
+from bci_online.practice import retraining
 from bci_online.practice.advice import advise
 from bci_online.practice.folders import Profiles
-from bci_online.practice.profile import Round
-from bci_online.practice.retraining import StoredRounds, reviewed, train_challenger
+from bci_online.practice.profile import Round, Tally
+from bci_online.practice.retraining import reviewed, train_challenger
 from bci_online.recordings import read_recording
 from bci_online.recordings.synthetic import synthetic_recording
 from bci_online.training.datasets import whole_signal
@@ -111,7 +111,7 @@ def test_a_profile_reads_as_an_editor_saves_it_and_damage_is_named(folder, tmp_p
         ('{"name": "Ann", "imageries": ["X"]}', "imageries: 0"),
         ('{"name": "Ann", "wiring": {"rate_hz": NaN}}', "wiring: rate_hz"),
         ('{"name": "An', "is damaged"),
-        ('{"name": "Ann", "format_version": 2}', "newer release"),
+        ('{"name": "Ann", "format_version": 3}', "newer release"),
     ):
         file.write_text(text)
         with pytest.raises(UserError, match=message):
@@ -144,23 +144,21 @@ def test_noise_shows_none():
     )
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("earlier", [1, 2, 5, 10])
-def test_what_is_prepared_during_a_round_is_not_repeated_and_changes_nothing(
-    folder, monkeypatch, earlier
-):
-    profile, stored, scored = folder.read(), StoredRounds(folder), []
-    profile.without = [name for name in SENSORIMOTOR_16 if name not in ("C3", "Cz", "C4")]
-    for _ in range(earlier):
-        profile.rounds.append(record(folder, profile))
-    folder.write(profile)
-    stored.prepare_for(profile.imageries)
-    profile.rounds.append(record(folder, profile))
-    score_run = trainer.score_run
-    monkeypatch.setattr(trainer, "score_run", lambda *a: scored.append(a) or score_run(*a))
+def test_electrodes_that_are_left_out_count_in_no_score(folder, model):
+    def with_wild_motor_electrodes(recording):
+        recording.data[[4, 8]] = np.random.default_rng(0).normal(0, 900, recording.data[:2].shape)
+        return recording
 
-    prepared = train_challenger(folder, profile, None, stored)
-    model = load_model(folder.challenger_file)
-    assert len(scored) == {1: 2, 2: 3, 5: 5, 10: 8}[earlier]
-    assert train_challenger(folder, profile, None) == prepared
-    assert load_model(folder.challenger_file).score == model.score
+    profile, without, model = folder.read(), ["C3", "C4"], replace(model, provenance={})
+    clean = reviewed(folder, record(folder, profile), model, without)
+    (folder.path / clean.file).unlink()
+    wild = reviewed(folder, record(folder, profile, with_wild_motor_electrodes), model, without)
+    assert wild.score == clean.score and wild.score.spoilt < 0.5 and wild.power_changes == []
+
+
+def test_equal_figures_are_not_called_worse(folder, model):
+    tally = Tally(accuracy=0.702, chance=0.5, against_rest=0.702, spoilt=0, imageries={})
+    played = Round(file="a.xdf", began=datetime.now(), imageries=["L"], score=tally)
+    profile = folder.read().model_copy(update={"imageries": ["L"], "rounds": [played]})
+    better, line = retraining._compare({"against_rest": 0.699}, profile, model)
+    assert not better and "did no better (both have about 70" in line

@@ -15,9 +15,7 @@ from bci_online.names import SENSORIMOTOR_16
 from bci_online.service.core import Service as Core
 from bci_online.service.core import Settings
 from bci_online.service.web.status import status_of
-from bci_online.sources.source import Overrides
 from bci_online.streams import acquisition
-from bci_online.streams.acquisition import Acquisition
 from bci_online.streams.lsl import now
 from tests.helpers import Sender, Service, because, cli, moving, udp_listener, unique, wait_for
 
@@ -43,7 +41,8 @@ def rig(keep):
 def assert_stops(rig, reasons, words):
     """Within a second of signal, and for as long as the fault lasts.
 
-    A silence has no signal to go by, and the clock would only measure how busy the computer is.
+    A silence has no signal to go by, and the clock would only measure how busy the computer is. So
+    there, no move may come of anything after the last sample; the next test times the STOP itself.
     """
     _, service, inbox, device = rig
     start = now()
@@ -51,22 +50,29 @@ def assert_stops(rig, reasons, words):
     wait_for(lambda: words in service.status()["message"] and device.items[-1] == b"STOP\n")
     stopped = len(device.items)
     wait_for(lambda: len(device.items) > stopped + 1 and len(inbox.items) > first + 1)
-    assert "no_signal" in reasons or inbox.items[first]["lsl_time"] < start + 1
+    assert max(decision["lsl_time"] for decision in filter(moving, inbox.items)) < start + 1
     assert not any(map(moving, inbox.items[first:])) and set(device.items[stopped:]) == {b"STOP\n"}
 
 
-def test_silence_is_noticed_within_a_second(keep, monkeypatch):
-    sender = keep(Sender())
-    reader = keep(closing(Acquisition(sender.name, Overrides())))
-    wait_for(reader.pull)
+@pytest.mark.parametrize("fault", ["silent", "gone"])
+def test_stop_comes_within_a_second_of_the_last_sample(keep, model, tmp_path, monkeypatch, fault):
+    """By a clock of the test's own, which stands still unless it is moved."""
     clock = SimpleNamespace(monotonic=lambda: 1e9, sleep=time.sleep)
     monkeypatch.setattr(acquisition, "time", clock)
-    wait_for(reader.pull)
-    sender.silent = True
-    wait_for(lambda: not reader.pull(0.5))
-    assert reader.problem is None
-    clock.monotonic = lambda: 1e9 + 0.8
-    assert not reader.pull() and "open but silent" in reader.problem
+    sender = keep(Sender(speed=4))
+    service = keep(closing(Core(Settings(tmp_path, model, sender.name, lsl_name=unique()))))
+    wait_for(lambda: service.publisher.last and service.publisher.last.command == "L")
+    if fault == "silent":
+        sender.silent = True
+        time.sleep(0.3)
+        wait_for(lambda: service.acquisition.newest_stamp >= sender.last_stamp - 1e-3)
+        service.live.call(lambda: None)
+        assert service.publisher.last.command == "L"  # a Bluetooth burst may take a while
+        clock.monotonic = lambda: 1e9 + 0.8
+    else:
+        sender.__exit__()
+    wait_for(lambda: service.publisher.last.reason == "no_signal")
+    assert service.publisher.last.command == "STOP"
 
 
 def test_bad_signal(rig):
@@ -83,7 +89,9 @@ def test_bad_signal(rig):
         sender.spoil = np.copy
         inbox.next(moving)
     sender.spoil = lambda chunk: chunk / 1e6
-    wait_for(lambda: any("--unit V" in warning for warning in service.status()["warnings"]))
+    wait_for(
+        lambda: any("set it to V in Set-up" in warning for warning in service.status()["warnings"])
+    )
 
 
 @pytest.mark.slow

@@ -8,6 +8,7 @@ from bci_online import load_model
 from bci_online.cli.recorded_head import read_trials
 from bci_online.decoding.recipes import make_recipe
 from bci_online.dsp.rhythms import band_power
+from bci_online.evaluation.arena import Attempt
 from bci_online.evaluation.four_targets import play, task_scores
 from bci_online.evaluation.recommend import recommend
 from bci_online.evaluation.trainer import Trainer
@@ -37,7 +38,7 @@ def test_the_synthetic_head_reaches_all_four_targets(model, scheme):
 
 
 def test_a_decoder_that_never_moves_runs_out_of_time(model):
-    assert vars(play(model, RUNS, "scan", [0], 0)[0]) == {"outcome": "timed_out", "seconds": 60}
+    assert play(model, RUNS, "scan", [0], 0) == [Attempt("timed_out", 60)]
 
 
 @pytest.mark.slow

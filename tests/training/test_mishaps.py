@@ -13,8 +13,8 @@ from bci_online.evaluation.trainer import Trainer
 from bci_online.evaluation.verdict import verdict
 from bci_online.features import CentredFeatures
 from bci_online.recordings.synthetic import synthetic_recording
+from bci_online.service._released import train_apart
 from bci_online.service.schemas import CalibrationPlan
-from bci_online.service.tasks.calibration import train_apart
 from bci_online.training.datasets import Cues, make_dataset
 from tests.conditions import commands
 from tests.helpers import imagined, save_xdf
