@@ -28,9 +28,9 @@ HOP, ROUNDS, HOPS_PER_TURN = 16, 8, 40
 class Client:
     """A websocket on a blocking socket: a client library's threads would be timed too."""
 
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, query: str = "") -> None:
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=5)
-        protocol = ClientProtocol(parse_uri(f"ws://127.0.0.1:{port}/ws"))
+        protocol = ClientProtocol(parse_uri(f"ws://127.0.0.1:{port}/ws{query}"))
         protocol.send_request(protocol.connect())
         self.socket.sendall(b"".join(protocol.data_to_send()))
         self.receive()
