@@ -55,6 +55,7 @@ def test_stop_never_moves_and_resume_is_far_from_it_on_every_view(demo, page, si
     in_sight(page, "#error"), stays()
     cause_a_warning(demo)
     expect(page.locator("#warnings")).to_be_visible(), stays()
+    demo.http.put("/api/electrodes", json={"without": []})
     page.click("#baseline")
     in_sight(page, "#cue-word"), stays()
     stop.click()

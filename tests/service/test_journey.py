@@ -30,7 +30,7 @@ def practise(page, name, imageries):
         page.fill(f"#round-{field}", value)
     page.get_by_role("button", name="Start the first round").click()
     page.wait_for_function(  # at each frame, since the words may be up for only a moment
-        "document.getElementById('feedback-words').textContent.includes('That is it')",
+        "() => document.getElementById('feedback-words').textContent.includes('That is it')",
         timeout=120_000,
     )
     picture(page, "round")
