@@ -124,7 +124,6 @@ FEATURES = Setting("--features", "features", "the list of features")
 JOBS = Setting("--jobs", "jobs", "the number of jobs")
 LABELS = Setting("--labels", "labels", "the list of labels")
 RECIPE = Setting("--recipe", "recipe", "the recipe")
-REPORT = Setting("--report", "report", "the report")
 SELECT = Setting("--select", "select", "the selector")
 TASK_ROUNDS = Setting("--task-rounds", "task_rounds", "the number of rounds")
 TRIAL_LENGTH = Setting("--trial-seconds", "trial_s", "the length of a trial")
@@ -139,7 +138,6 @@ SENSITIVITY = Setting("--sensitivity", "sensitivity", "the sensitivity", "in Dri
 
 # The service
 ALLOWED_ORIGINS = Setting("--allow-origin", "allowed_origins", "the service's allowed origins")
-DATA_DIR = Setting("--data-dir", "data_dir", "data folder")
 HOST = Setting("--host", "host", "the host")
 OUTPUTS = Setting("--output", "outputs", "output")
 PORT = Setting("--port", "port", "the port")

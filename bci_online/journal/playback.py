@@ -16,7 +16,7 @@ from bci_online.errors import UserError
 from bci_online.journal import entries
 from bci_online.progress import report
 from bci_online.recordings import xdf_reader
-from bci_online.recordings.read import XDF_SUFFIXES
+from bci_online.recordings.read import XDF_SUFFIXES, reading
 from bci_online.recordings.xdf_writer import DECISIONS_TYPE, JOURNAL_TYPE
 from bci_online.settings import MODEL
 from bci_online.ways import build_decoder
@@ -32,11 +32,12 @@ class Playback:
         if not path.is_file():
             raise UserError(f"{path} is no file. Give the path of a recording.")
         is_xdf = path.name.lower().endswith(XDF_SUFFIXES)
-        streams, damaged = xdf_reader.load_streams(path) if is_xdf else ([], False)
+        with reading(path, ".xdf"):
+            streams, damaged = xdf_reader.load_streams(path) if is_xdf else ([], False)
+            self._sent = [json.loads(text)["command"] for text in _texts(streams, DECISIONS_TYPE)]
         self.notes = [f"{self._title} was cut short or is damaged."] if damaged else []
         self._signals = [stream for stream in streams if stream.type == "EEG"]
         self._entries = self._parse(_texts(streams, JOURNAL_TYPE))
-        self._sent = _texts(streams, DECISIONS_TYPE)
         self._models = {
             entry.number: self._open(entry)
             for entry in self._entries
@@ -48,7 +49,7 @@ class Playback:
         differing = 0
         for decision in self._as_sent():
             if decision.seq < len(self._sent):
-                differing += json.loads(self._sent[decision.seq])["command"] != decision.command
+                differing += self._sent[decision.seq] != decision.command
             yield decision
         if differing:
             self.notes.append(

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 from bci_online.limits import MAX_RATE_HZ
 from bci_online.names import Direction
@@ -78,6 +78,11 @@ class StreamSettings(BaseModel):
     channel_names: str | None = None
     unit: str | None = None
     rate_hz: float | None = Field(default=None, gt=0, le=MAX_RATE_HZ)
+
+    @field_validator("unit")
+    @classmethod
+    def _is_a_unit(cls, unit: str | None) -> str | None:
+        return Overrides(unit=unit or None).unit
 
     @classmethod
     def of(cls, said: Overrides) -> "StreamSettings":

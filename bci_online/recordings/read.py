@@ -1,6 +1,8 @@
 """The one way in for every recording."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -58,12 +60,23 @@ def read_recording(
             f"Cannot tell the format of {path.name}. Give a file that ends in "
             f"{', '.join(SUFFIXES)} (for BrainVision the .vhdr). Save a spreadsheet as CSV."
         )
-    try:
-        size.check_file(path)
+    with reading(path, suffix):
         if suffix in XDF_SUFFIXES:
             recording = xdf_reader.read(path, overrides, stream)
         else:
             recording = READERS[suffix](path, overrides)
+    if not recording.data.shape[1]:
+        raise UserError(f"{path} holds no samples. Record or export it again.")
+    side_files.apply_events(recording, path, overrides.marker_column)
+    return finished(recording, overrides)
+
+
+@contextmanager
+def reading(path: Path, suffix: str) -> Iterator[None]:
+    """Checks the file's size, and turns whatever goes wrong in the block into a `UserError`."""
+    try:
+        size.check_file(path)
+        yield
     except UserError:
         raise
     except MemoryError as error:
@@ -78,10 +91,6 @@ def read_recording(
             f"Cannot read {path} as {suffix} ({cause_of(error)[:160]}). "
             "It may be damaged: copy or export it again."
         ) from error
-    if not recording.data.shape[1]:
-        raise UserError(f"{path} holds no samples. Record or export it again.")
-    side_files.apply_events(recording, path, overrides.marker_column)
-    return finished(recording, overrides)
 
 
 def finished(recording: Recording, overrides: Overrides) -> Recording:

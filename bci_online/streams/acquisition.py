@@ -93,6 +93,7 @@ class Acquisition:
     def close(self) -> None:
         self._close_inlet()
         self._link.close()
+        self.directory.close()
 
     def pull(self, timeout_s: float = 0.05) -> tuple[Array, Array] | None:
         inlet = self.inlet or self._connect()

@@ -84,7 +84,13 @@ class Directory:
 
     def streams(self) -> list[Found]:
         hidden = {uid for uid, until in self._dead.items() if until > time.monotonic()}
-        return [found for found in _sorted(self._resolver.results()) if found.uid not in hidden]
+        resolver = self._resolver
+        in_sight = _sorted(resolver.results()) if resolver else []
+        return [found for found in in_sight if found.uid not in hidden]
+
+    def close(self) -> None:
+        """Stop looking, which frees one of the few ports that LSL has on a computer."""
+        self._resolver = None
 
     def forget(self, found: Found) -> None:
         """Hide a lost stream for as long as it would linger, or its restart looks like a twin."""

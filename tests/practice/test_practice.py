@@ -110,6 +110,7 @@ def test_a_profile_reads_as_an_editor_saves_it_and_damage_is_named(folder, tmp_p
     for text, message in (
         ('{"name": "Ann", "imageries": ["X"]}', "imageries: 0"),
         ('{"name": "Ann", "wiring": {"rate_hz": NaN}}', "wiring: rate_hz"),
+        ('{"name": "Ann", "wiring": {"unit": "ohm"}}', "wiring: unit"),
         ('{"name": "An', "is damaged"),
         ('{"name": "Ann", "format_version": 3}', "newer release"),
     ):

@@ -109,6 +109,8 @@ class LiveLoop:
         self._stop.set()
         if self.is_running:
             self._thread.join(1)
+        else:
+            self.acquisition.close()
 
     def prepare(self, choices: Choices) -> None:
         """Compile what they need, while the present ones go on. A broken model raises here."""

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Literal, cast
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -45,8 +44,11 @@ def _boards() -> schemas.Boards:
 async def _refuse_broken_text(request: Request) -> None:
     """JSON can hold half of a UTF-16 pair, which can be neither saved nor sent back."""
     try:
-        with suppress(json.JSONDecodeError, UnicodeDecodeError):  # such a body gets status 422
-            json.dumps(await request.json(), ensure_ascii=False).encode()
+        text = json.dumps(await request.json(), ensure_ascii=False)
+    except (ValueError, RecursionError):  # a route that needs its body refuses such a one itself
+        return
+    try:
+        text.encode()
     except UnicodeEncodeError as error:
         raise UserError(
             f"The text holds half a character ({error.object[error.start]!a}). Type it again."
