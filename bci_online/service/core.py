@@ -164,9 +164,8 @@ class Service:
 
     def choose_model(self, name: str) -> None:
         with self.while_free():
-            person = self.desk.person
-            if person and person.own_model and name == person.profile.name:
-                self.desk.use_model(person.own_model, None)
+            if model := self.desk.own_models().get(name):
+                self.desk.use_model(model, None)
             else:
                 self.desk.use_model(self.store.load(name), name)
             self._forget_results()

@@ -99,6 +99,14 @@ def test_a_served_model_and_a_chosen_scheme_stay_and_results_do_not(serve, sende
     assert rig.do("PUT", "profile", name="Ann")["model"]["recentred"]
 
 
+def test_there_is_a_way_back_to_the_served_model_and_to_ones_own(serve, stored, model):
+    rig = serve(replace(model, name="in memory"))
+    rig.do("PUT", "profile", name=STORED), rig.do("PUT", "model", name="anyone")
+    assert [listed["name"] for listed in rig.do("GET", "models")][:2] == ["in memory", STORED]
+    for name in ("in memory", STORED):
+        assert rig.do("PUT", "model", name=name)["model"]["name"] == name
+
+
 def test_a_recommendation_is_offered_only_where_it_surprises_nobody(keep, serve, sender):
     rig = serve(load_model("anyone"), sender.name)
     assert rig.until(lambda status: status["stream"])["scheme_offer"] == "scan"

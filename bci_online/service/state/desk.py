@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 from bci_online.decoding.model import Model, check_sensitivity
-from bci_online.decoding.model_file import load_model
+from bci_online.decoding.model_file import bundled_models, load_model
 from bci_online.errors import UserError
 from bci_online.practice.folders import Profiles
 from bci_online.service.choices import Choices
@@ -162,6 +162,13 @@ class Desk:
                 self.profiles.move_to_bin(folder)
             finally:
                 claim.release()
+
+    def own_models(self) -> dict[str, Model]:
+        """The served model and the person's, which the data folder has under no name."""
+        own, served = self.person.own_model if self.person else None, self._usual.model
+        if served and served.name in {*bundled_models(), *self._store.saved_models()}:
+            served = None
+        return {model.name: model for model in (served, own) if model}
 
     def use_model(self, model: Model, name: str | None) -> None:
         """`name` is that in the data folder, by which a profile finds it again."""

@@ -107,10 +107,9 @@ def api(service: Service) -> APIRouter:
 
     @router.get("/models")
     def models() -> list[schemas.ModelListing]:
-        """The open profile's own model, those in the data folder, then the bundled ones."""
-        person = service.desk.person
-        own = [person.profile.name] if person and person.own_model else []
-        names = dict.fromkeys([*own, *service.store.saved_models(), *bundled_models()])
+        """The served model and the open profile's, those in the data folder, and bundled ones."""
+        own, saved = service.desk.own_models(), service.store.saved_models()
+        names = dict.fromkeys([*own, *saved, *bundled_models()])
         return [schemas.ModelListing(name=name, bundled=name in bundled_models()) for name in names]
 
     @router.put("/model")
