@@ -56,6 +56,7 @@ class Decision:
     pointer: Direction | None = None
 
     def to_json(self) -> str:
+        """Its attributes, as one line of JSON."""
         return json.dumps(vars(self))
 
     def __getitem__(self, field: str) -> Any:

@@ -134,23 +134,39 @@ class Model:
         The held-out score of its recipe. The keys are the attributes of `Score`.
     recipe, provenance : dict
         How it was made, and from which recordings.
+    quality_limits : array of (channels, 3)
+        The microvolts of hum, blinks and muscle from which on a window is refused.
+    rest_covariance : array of (channels, channels)
+        What a baseline is compared with.
+    gains : array of (channels,)
+        The factor on each channel. They are ones until a baseline says otherwise.
+    calibration : array of (3,)
+        `scaling`, as the file stores it.
+    thresholds : array of (2, n)
+        Sensitivities, and the gate's threshold for each.
+    switch_thresholds : array of (2, n) or None
+        The same, for any imagery against rest.
+    rest_level : RestLevel or None
+        Where training found rest, for a model that follows the head.
+    wirings : sequence of Wiring
+        In a model of many people, the gate and the score for each set of electrodes.
     """
 
     recipe: RecipeDescription
     channels: tuple[str, ...]
     window: int
     steps: list[Step]
-    quality_limits: Array  # (channels, 3); see dsp.quality
-    rest_covariance: Array  # what a baseline is compared with
-    gains: Array  # per channel; ones until a baseline says otherwise
-    calibration: Array  # as the file stores `scaling`
-    thresholds: Array  # (2, n): sensitivities, and the gate's threshold for each
+    quality_limits: Array
+    rest_covariance: Array
+    gains: Array
+    calibration: Array
+    thresholds: Array
     score: dict[str, Any] = field(default_factory=dict)
     provenance: Provenance = field(default_factory=lambda: Provenance())
     name: str = "model"
     rest_level: RestLevel | None = None
     wirings: Sequence[Wiring] = ()
-    switch_thresholds: Array | None = None  # as `thresholds`, for any imagery against rest
+    switch_thresholds: Array | None = None
 
     def __repr__(self) -> str:
         classes, count = ", ".join(self.classes), len(self.channels)
@@ -191,7 +207,12 @@ class Model:
     def for_source(self, source: Source, without: Collection[str] = ()) -> "Model":
         """A model of many people, narrowed to a source's electrodes. Any other is unchanged.
 
-        It does `without` those that it can spare.
+        Parameters
+        ----------
+        source : Source
+            Such as a `Recording`'s.
+        without : list of str
+            Electrodes to leave out, if it can spare them.
         """
         spared = {spelling_key(name) for name in without} - {*map(spelling_key, self._needed)}
         labels = [label for label in source.labels if spelling_key(label) not in spared]
@@ -202,7 +223,15 @@ class Model:
         return [name for name in self.channels if all(name in w.channels for w in self.wirings)]
 
     def for_labels(self, labels: Sequence[str], title: str) -> "Model":
-        """`for_source`, given the labels. `title` says whose they are, should they not fit."""
+        """`for_source`, given the labels.
+
+        Parameters
+        ----------
+        labels : list of str
+            The electrodes that there are.
+        title : str
+            Whose they are, for the error if they do not fit.
+        """
         if not self.wirings:
             return self
         keys = {spelling_key(label) for label in labels}
@@ -220,7 +249,13 @@ class Model:
         return self.narrowed(nearest_motor_cortex(channels, most))
 
     def narrowed(self, channels: Sequence[str]) -> "Model":
-        """A model of many people on some of its channels, with the gate of the likest wiring."""
+        """A model of many people on some of its channels, with the gate of the likest wiring.
+
+        Parameters
+        ----------
+        channels : list of str
+            Those to keep.
+        """
         rows, wanted = [self.channels.index(name) for name in channels], set(channels)
         wiring = max(
             self.wirings, key=lambda w: len(wanted & {*w.channels}) / len(wanted | {*w.channels})
@@ -247,29 +282,68 @@ class Model:
         )
 
     def front_end(self, source: Source) -> FrontEnd:
-        """What prepares a source's signal for this model. It leaves in hum that training had."""
+        """What prepares a source's signal for this model. It leaves in hum that training had.
+
+        Parameters
+        ----------
+        source : Source
+            Such as a `Recording`'s.
+        """
         hum_limits_uv = self.quality_limits[:, quality.HUM_LIMIT] / self.gains
         return FrontEnd(source, self.channels, hum_limits_uv)
 
     def head(self) -> Head:
+        """What the decoder knows of the head before its signal comes."""
         limits, covariance = self.quality_limits, self.rest_covariance
         return Head(self.channels, self.window, limits, self.gains, covariance, self.whitener)
 
     def votes(self, windows: Array, prepared: bool = False) -> Array:
         """The classifier's probabilities, in the order of `classes`.
 
-        Takes `(windows, channels, samples)`, or what a `Conditioner` has `prepared` of them.
+        Parameters
+        ----------
+        windows : array of (windows, channels, samples)
+            Microvolts at 128 Hz.
+        prepared : bool
+            Whether `windows` is instead what a `Conditioner` has prepared of them.
+
+        Returns
+        -------
+        array of (windows, classes)
         """
         if prepared and self.whitener:
             return run_centred(self.steps[1:], windows, self.window).take(self._columns, axis=1)
         return self.votes_from(0, windows)
 
     def votes_from(self, step: int, values: Array) -> Array:
-        """`votes`, given what the steps before `step` have made of the windows."""
+        """`votes`, from part of the way.
+
+        Parameters
+        ----------
+        step : int
+            The index of the first of `steps` to run.
+        values : array of (windows, ...)
+            What the earlier steps have made of the windows.
+
+        Returns
+        -------
+        array of (windows, classes)
+        """
         return run_steps(self.steps[step:], values).take(self._columns, axis=1)
 
     def probabilities(self, votes: Array) -> Array:
-        """Per window: each direction's probability given that one is meant, then that of rest."""
+        """Turn votes into probabilities that hold on unseen trials.
+
+        Parameters
+        ----------
+        votes : array of (windows, classes)
+            From `votes`.
+
+        Returns
+        -------
+        array of (windows, directions + 1)
+            Each direction's probability given that one is meant, then that of rest.
+        """
         result = np.empty((len(votes), len(self.directions) + 1))
         _scale(votes, *self.scaling, result)
         return result
@@ -277,9 +351,14 @@ class Model:
     calibrate = probabilities  # its released name
 
     def threshold(self, sensitivity: float, switch: bool = False) -> float:
-        """The evidence that a move needs, so that at most this share of rest time moves.
+        """The evidence that a move needs.
 
-        As a `switch`, all imageries count as one. That takes `switch_thresholds`.
+        Parameters
+        ----------
+        sensitivity : float
+            The share of rest time that may move, from 0 to 1.
+        switch : bool
+            Whether all imageries count as one. That takes `switch_thresholds`.
         """
         check_sensitivity(sensitivity)
         sensitivities, thresholds = self.thresholds

@@ -13,6 +13,8 @@ from bci_online.names import RATE_HZ
 from bci_online.sources.montage import nearest
 from bci_online.steps import Step
 
+__all__ = ["CLASSIFIERS", "FEATURES", "SELECTORS"]
+
 FEATURES: dict[str, FeatureSet] = {
     "centred": features.CentredFeatures(),
     "spatial": features.SpatialFeatures(),

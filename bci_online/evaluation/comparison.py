@@ -80,6 +80,7 @@ class Comparison:
         return any(result.score.task for result in self.results)
 
     def overview(self) -> list[tables.Rows]:
+        """Two tables as rows of text: each person's scores, and the summary by recipe."""
         return [tables.subject_rows(self.results), tables.comparison_rows(self.recipes)]
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from bci_online.evaluation import statistics
 from bci_online.evaluation.result import Result
 
+__all__ = ["RecipeScore"]
+
 
 @dataclass(frozen=True)
 class RecipeScore:

@@ -6,6 +6,8 @@ from typing import Any
 
 from bci_online.evaluation.score import Score
 
+__all__ = ["Result"]
+
 
 @dataclass(frozen=True)
 class Result:
@@ -16,7 +18,9 @@ class Result:
     subject, recipe : str
         Their names.
     score : Score
-        What was found. `summary` is the same as a dict.
+        What was found.
+    summary : dict
+        The same, as plain values.
     outcomes : dict
         Whether each trial was right, under a key that is the same for every recipe.
     window_ms : float

@@ -6,6 +6,8 @@ from typing import Any, Self
 
 from bci_online.names import scored_classes
 
+__all__ = ["FoldScore", "LiveScore", "ScoredFile", "SubsetScore", "TaskScore"]
+
 
 @dataclass(frozen=True)
 class Prediction:
@@ -70,7 +72,17 @@ class LiveScore:
 
 @dataclass(frozen=True)
 class FoldScore:
-    """One held-out fold. Its accuracy is None if it has no trial to score."""
+    """One held-out fold.
+
+    Attributes
+    ----------
+    files : list of str
+        The names of its recordings.
+    trials : int
+        How many were scored.
+    accuracy : float or None
+        The share of those that were right. It is None if there are none.
+    """
 
     files: list[str]
     trials: int
@@ -79,7 +91,16 @@ class FoldScore:
 
 @dataclass(frozen=True)
 class SubsetScore:
-    """The accuracy among some of the directions, and what it must exceed to count."""
+    """The score among some of the directions.
+
+    Attributes
+    ----------
+    directions : list of str
+    accuracy : float
+        The share of their trials that were right.
+    chance_limit : float
+        What that must exceed to count.
+    """
 
     directions: list[str]
     accuracy: float
@@ -111,13 +132,27 @@ class TaskScore:
 
     @classmethod
     def from_dict(cls, facts: Mapping[str, Any]) -> Self:
+        """Make a score from plain values.
+
+        Parameters
+        ----------
+        facts : dict
+            Its keys are the attributes.
+        """
         shuffled = cls.from_dict(facts["shuffled"]) if facts.get("shuffled") else None
         return cls(**{**facts, "shuffled": shuffled})
 
 
 @dataclass(frozen=True)
 class ScoredFile:
-    """A recording's name, and the SHA-256 of its samples."""
+    """A recording that was scored.
+
+    Attributes
+    ----------
+    name : str
+    fingerprint : str
+        The SHA-256 of its samples.
+    """
 
     name: str
     fingerprint: str
@@ -200,7 +235,13 @@ class Score:
 
     @classmethod
     def from_dict(cls, facts: Mapping[str, Any]) -> Self:
-        """From `as_dict`, or from the `score` of one person's model."""
+        """Make a score from plain values.
+
+        Parameters
+        ----------
+        facts : dict
+            From `as_dict`, or the `score` of one person's model.
+        """
         plain = {f.name: facts[f.name] for f in fields(cls) if f.name in facts}
         nested: dict[str, Any] = {
             "classes": list(scored_classes(facts["directions"])),

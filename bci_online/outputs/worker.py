@@ -17,7 +17,15 @@ RETRY_S = 0.5
 
 
 class Output:
-    """Never blocks its caller. Reopens a failed device, and sends it STOP first."""
+    """Never blocks its caller. Reopens a failed device, and sends it STOP first.
+
+    Parameters
+    ----------
+    device : Device
+        From `make_device`. It is opened at once, on the output's own thread.
+    on_drop : callable
+        Called whenever a command is replaced by a newer one before it was sent.
+    """
 
     def __init__(self, device: Device, on_drop: Callable[[], None] = lambda: None) -> None:
         self.device = device
@@ -37,6 +45,12 @@ class Output:
         return "It does not respond." if since and time.monotonic() > since + 1 else self._problem
 
     def offer(self, command: str) -> None:
+        """Hand over a command, in place of any that still waits.
+
+        Parameters
+        ----------
+        command : {"U", "D", "L", "R", "STOP"}
+        """
         with self._changed:
             if self._mail:
                 self._on_drop()
@@ -50,6 +64,13 @@ class Output:
             self._changed.notify()
 
     def join(self, timeout_s: float) -> None:
+        """Wait for the last STOP, after `close`.
+
+        Parameters
+        ----------
+        timeout_s : float
+            The longest wait.
+        """
         self._thread.join(timeout_s)
 
     def _run(self) -> None:

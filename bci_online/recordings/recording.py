@@ -34,6 +34,14 @@ class Recording:
         What the user should be told.
     bad_channels : list of str
         Those that training leaves out, unless the user names them.
+    series : list of Series
+        The markers of each column or stream that the file has, in use or not.
+    other_columns : list of str
+        Those that hold neither EEG nor markers.
+    announced : int
+        How many markers the file says that it has, if it does.
+    library_scale : float
+        The factor by which the stored EEG was multiplied to give `data`.
     """
 
     name: str
@@ -42,14 +50,24 @@ class Recording:
     markers: list[Marker] = field(default_factory=list)
     timestamps: Array | None = None
     notes: list[str] = field(default_factory=list)
-    series: list[Series] = field(default_factory=list)  # all that the file has, in use or not
-    other_columns: list[str] = field(default_factory=list)  # neither EEG nor markers
-    announced: int = 0  # how many markers the file says that it has, if it does
-    library_scale: float = 1.0  # by which the stored EEG was multiplied to give `data`
+    series: list[Series] = field(default_factory=list)
+    other_columns: list[str] = field(default_factory=list)
+    announced: int = 0
+    library_scale: float = 1.0
     bad_channels: list[str] = field(default_factory=list)
 
     def microvolts(self, samples: slice = slice(None)) -> Array:
-        """The EEG channels, `(channels, samples)`."""
+        """The EEG channels alone.
+
+        Parameters
+        ----------
+        samples : slice
+            By default all.
+
+        Returns
+        -------
+        array of (channels, samples)
+        """
         with np.errstate(all="ignore"):
             return self.data[self.source.columns, samples] * np.array(self.source.scales)[:, None]
 
@@ -61,17 +79,42 @@ class Recording:
         return digest.hexdigest()
 
     def add(self, series: Series) -> None:
+        """Take the markers of one more column or stream.
+
+        Parameters
+        ----------
+        series : Series
+            They join `markers`, unless it is set aside.
+        """
         self.series.append(series)
         if not series.set_aside:
             self.markers = self.markers + series.markers
 
     def replace_markers(self, series: Sequence[Series]) -> None:
+        """Set all markers aside, and use others.
+
+        Parameters
+        ----------
+        series : list of Series
+            The new ones.
+        """
         self.series, self.markers = [replace(one, set_aside=True) for one in self.series], []
         for one in series:
             self.add(one)
 
     def markers_with(self, keys: Collection[str]) -> list[Marker]:
-        """The markers, and the spare ones with any `marker_key` that the markers lack."""
+        """The markers, and the spare ones with any key that the markers lack.
+
+        Parameters
+        ----------
+        keys : collection of str
+            Markers' texts, as `marker_key` spells them.
+
+        Returns
+        -------
+        list of Marker
+            In order of time.
+        """
         missing = set(keys) - {marker_key(marker.text) for marker in self.markers}
         markers = list(self.markers)
         for series in self.series if missing else ():
@@ -83,6 +126,7 @@ class Recording:
         return sorted(markers, key=lambda marker: marker.sample)
 
     def summary(self) -> dict[str, Any]:
+        """What `bci-online inspect` prints."""
         source, samples = self.source, self.data.shape[1]
         first = float(self.microvolts(slice(1))[0, 0])
         counts = Counter(marker.text for marker in self.markers)

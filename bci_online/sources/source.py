@@ -15,6 +15,8 @@ from bci_online.sources.units import microvolts_per, parse_unit
 from bci_online.sources.vendors import explained, vendor_of
 from bci_online.steps import Array
 
+__all__ = ["Source"]
+
 SYNTHETIC_TAG = "synthetic"
 RATE_TOLERANCE = 0.08  # by which the rate of arrival may differ from the stated one
 
@@ -56,7 +58,13 @@ class Overrides:
             )
 
     def over(self, other: "Overrides") -> "Overrides":
-        """These, with what they leave open taken from others."""
+        """These, with what they leave open taken from others.
+
+        Parameters
+        ----------
+        other : Overrides
+            It counts where these are None.
+        """
         return Overrides(
             self.channel_names or other.channel_names,
             self.rate_hz or other.rate_hz,
@@ -70,26 +78,60 @@ class Overrides:
         return [name.strip() for name in PRESETS.get(text.strip().lower(), text).split(",")]
 
     def is_marker_column(self, name: str) -> bool:
+        """Whether `marker_column` names a column, in any case of letters.
+
+        Parameters
+        ----------
+        name : str
+            The column's label.
+        """
         return name.strip().casefold() == (self.marker_column or "\0").strip().casefold()
 
 
 @dataclass(frozen=True)
 class Source:
-    """The EEG within a source's columns."""
+    """The EEG within a source's columns.
 
-    title: str  # for messages: "Stream 'x'" or "File 'y'"
+    Attributes
+    ----------
+    title : str
+        For messages: "Stream 'x'" or "File 'y'".
+    rate_hz : float or None
+        The sampling rate, if it is known.
+    width : int
+        The number of all columns, EEG or not.
+    columns : tuple of int
+        The indices of those that hold EEG.
+    labels : tuple of str
+        The electrode of each of those.
+    scales : tuple of float
+        The microvolts per value of each of those.
+    unit_known : bool
+        If not, the values are taken as microvolts.
+    synthetic : bool
+        Whether it is the synthetic head.
+    marker_columns : tuple of int
+        The indices of the columns that hold markers.
+    names : tuple of str
+        Of all columns, or their numbers.
+    fills_with_zeros : bool
+        Whether one channel's lost packet comes as zeros.
+    """
+
+    title: str
     rate_hz: float | None
-    width: int  # all columns, EEG or not
+    width: int
     columns: tuple[int, ...]
     labels: tuple[str, ...]
-    scales: tuple[float, ...]  # microvolts per value
-    unit_known: bool  # if not, the values are taken as microvolts
+    scales: tuple[float, ...]
+    unit_known: bool
     synthetic: bool = False
     marker_columns: tuple[int, ...] = ()
-    names: tuple[str, ...] = field(default=(), compare=False)  # of all columns, or their numbers
-    fills_with_zeros: bool = False  # whether one channel's lost packet comes as zeros
+    names: tuple[str, ...] = field(default=(), compare=False)
+    fills_with_zeros: bool = False
 
     def known_rate(self) -> float:
+        """`rate_hz`, or a `UserError` that asks for it."""
         if not self.rate_hz:
             raise UserError(
                 f"{self.title} does not state its sampling rate. {ask_for_rate()}",

@@ -13,15 +13,7 @@ import typer
 
 import bci_online
 
-IN_THE_DOCS = {
-    "decoding.recipes": ["CLASSIFIERS", "FEATURES", "SELECTORS"],
-    "evaluation.ranking": ["RecipeScore"],
-    "evaluation.result": ["Result"],
-    "evaluation.score": ["FoldScore", "LiveScore", "ScoredFile", "SubsetScore", "TaskScore"],
-    "service.web.server": ["RunningService"],
-    "sources.source": ["Source"],
-    "sources.vendors": ["VENDORS", "Vendor"],
-}
+IN_THE_DOCS = {"service.web.server": ["RunningService"]}
 
 
 def arguments(target):

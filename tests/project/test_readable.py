@@ -21,7 +21,7 @@ PUBLIC = {
     for name in package.__all__
 }
 # Modules whose public names do not list their parameters yet.
-EXEMPT = ("decoding.", "evaluation.", "outputs.worker", "recordings.", "service.", "sources.")
+EXEMPT = ("decoding.decoder", "service.web.server")
 
 
 def definitions(*kinds):

@@ -9,6 +9,8 @@ from bci_online.sources.vendors.emotiv import Emotiv
 from bci_online.sources.vendors.muse import Muse
 from bci_online.sources.vendors.openbci import OpenBci
 
+__all__ = ["VENDORS", "Vendor"]
+
 VENDORS = (OpenBci(), Emotiv(), Muse(), BrainFlow())
 HEADER_NAMES = tuple(name for vendor in VENDORS for name in vendor.header_names)
 

@@ -35,15 +35,38 @@ class Vendor:
     header_names: tuple[str, ...] = ()  # in lower case; a row with one of them is the header
 
     def sends(self, labels: Sequence[str]) -> bool:
-        """Whether a stream or a file with these labels is this vendor's."""
+        """Whether a stream or a file with these labels is this vendor's.
+
+        Parameters
+        ----------
+        labels : list of str
+            Of all columns.
+        """
         return False
 
     def text_columns(self, start: TextStart) -> list[Column] | None:
-        """The columns of this vendor's text files, where no plain header tells."""
+        """The columns of this vendor's text files, where no plain header tells.
+
+        Parameters
+        ----------
+        start : TextStart
+            The top of the file: its `preamble`, its `header`, and each column's first `numbers`.
+
+        Returns
+        -------
+        list of Column, or None
+            None if the file is not this vendor's.
+        """
         return None
 
     def explain(self, column: Column) -> Column:
-        """The column, with what the vendor's description adds."""
+        """The column, with what the vendor's description adds.
+
+        Parameters
+        ----------
+        column : Column
+            Its `label`, `kind` and `unit`, as the source declares them.
+        """
         label = column.label.strip()
         if re.match(self.markers, label, re.I):
             return replace(column, kind="markers")
