@@ -30,6 +30,7 @@ BANDS = (Band(4, 8, 5.0), Band(8, 16, 6.0), Band(16, 32, 4.0))
 MU_AND_BETA = slice(1, None)
 SMALLEST_VALUE = 1e-5  # of a correlation matrix's eigenvalues; a common average leaves one at zero
 USUAL_PERCENTILE, USUAL_MARGIN = 95, 1.15
+_SERIES = 1 / np.array([1, 1, 2, 6, 24, 120, 720])  # of the exponential
 _POWERS = np.array([band.rms_uv**2 for band in BANDS])
 
 
@@ -99,11 +100,11 @@ class Reference:
     """
 
     def __init__(self, matrices: Array) -> None:
-        sizes = np.sqrt(np.diagonal(matrices, axis1=1, axis2=2) + 1e-30)
-        values, vectors = np.linalg.eigh(matrices / sizes[:, :, None] / sizes[:, None, :])
+        sizes = np.sqrt(matrices.diagonal(axis1=1, axis2=2) + 1e-30)[:, None, :]
+        values, vectors = np.linalg.eigh(matrices / (sizes.mT * sizes))
         roots = np.sqrt(np.maximum(values, SMALLEST_VALUE))[:, None, :]
-        self._root = sizes[:, :, None] * (vectors * roots) @ vectors.mT
-        self.whiteners = (vectors / roots) @ vectors.mT / sizes[:, None, :]
+        self._root = sizes.mT * (vectors * roots) @ vectors.mT
+        self.whiteners = (vectors / roots) @ vectors.mT / sizes
 
     @property
     def matrices(self) -> Array:
@@ -138,9 +139,11 @@ def _exponential(offsets: Array) -> Array:
     """A reference mostly moves so little that a few terms of the series are exact to 1e-8."""
     if np.vdot(offsets, offsets) > 0.2**2:
         return matrix_function(offsets, np.exp)
-    identity, square = np.eye(offsets.shape[-1]), offsets @ offsets
-    high = identity / 24 + offsets / 120 + square / 720
-    return identity + offsets + square @ (identity / 2 + offsets / 6 + square @ high)
+    powers = np.empty((len(_SERIES), *offsets.shape))
+    powers[0], powers[1] = np.eye(offsets.shape[-1]), offsets
+    for k in range(2, len(_SERIES)):
+        np.matmul(powers[k - 1], offsets, out=powers[k])
+    return (_SERIES @ powers.reshape(len(_SERIES), -1)).reshape(offsets.shape)
 
 
 def distance(offsets: Array) -> Array:
