@@ -116,13 +116,26 @@ class Decoder:
         return [name for name, is_bad in zip(self.model.channels, bad, strict=True) if is_bad]
 
     def set_sensitivity(self, sensitivity: float) -> None:
+        """Move more or less readily from the next hop on.
+
+        Parameters
+        ----------
+        sensitivity : float
+            The share of rest time that may move, from 0 to 1.
+        """
         check_sensitivity(sensitivity)
         self._sensitivity = sensitivity
         share = min(sensitivity * self.scheme.sensitivity_factor, 1.0)
         self.gate.threshold = self.model.threshold(share, self._switching)
 
     def set_scheme(self, name: str) -> None:
-        """Steer by another scheme from the next hop on. What it knows of the head stays."""
+        """Steer by another scheme from the next hop on. What it knows of the head stays.
+
+        Parameters
+        ----------
+        name : {"direct", "scan", "turn-go"}
+            The scheme, which begins with its pointer at the start.
+        """
         self.scheme = make_scheme(name, self.model.classes)
         self._switching = self.scheme.any_imagery and self.model.switch_thresholds is not None
         choices = 1 if self._switching else len(self.model.directions)
@@ -168,10 +181,18 @@ class Decoder:
         return decisions
 
     def classify(self, windows: Array) -> Array:
-        """Rows of `Model.probabilities` for `(windows, channels, samples)` from the front end.
+        """Force an answer for some windows, with the head as it is known now, and change nothing.
 
-        This forces an answer, with the head as it is known now, and changes nothing. Blinks are
-        let through; a window in which an electrode in use is dead gives no row.
+        Parameters
+        ----------
+        windows : array of (windows, channels, samples)
+            From the front end: microvolts at 128 Hz.
+
+        Returns
+        -------
+        array of (rows, directions + 1)
+            As `Model.probabilities` gives them. Blinks are let through; a window in which an
+            electrode in use is dead gives no row.
         """
         model, conditioner = self.model, self._conditioner
         windows = windows * model.gains[:, None]

@@ -27,7 +27,7 @@ from bci_online.service.live.publisher import Publisher
 from bci_online.service.schemas import CalibrationPlan, CueMessage, PracticePlan, StreamChoice
 from bci_online.service.state.desk import Desk
 from bci_online.service.state.guest import Guest
-from bci_online.service.state.person import Person
+from bci_online.service.state.player import Player
 from bci_online.service.store import Store
 from bci_online.service.tasks.alpha_check import AlphaCheck
 from bci_online.service.tasks.calibration import CALIBRATION, calibration, completed_plan
@@ -98,7 +98,7 @@ class Service:
         devices = [make_device(url) for url in settings.outputs]
         ports = [device.port_name for device in devices if device.port_name]
         if settings.profile is not None:  # before anything is opened or written
-            Person(Profiles(settings.data_dir).find(settings.profile)).leave()
+            Player(Profiles(settings.data_dir).find(settings.profile)).leave()
         self.store, self.metrics, self.monitor = Store(settings.data_dir), Metrics(), Monitor()
         self.tasks: dict[str, Task] = {}
         self.tally = ReplayTally()
@@ -260,7 +260,7 @@ class Service:
     def _use(self, model: Model) -> None:
         self.desk.use_model(model, model.name if model.name in self.store.saved_models() else None)
 
-    def _seat(self, user: Guest | Person) -> None:
+    def _seat(self, user: Guest | Player) -> None:
         self.tasks = {}
         self.game.sit(user.scorebook)
         self.tally.clear()

@@ -13,8 +13,6 @@ import typer
 
 import bci_online
 
-IN_THE_DOCS = {"service.web.server": ["RunningService"]}
-
 
 def arguments(target):
     """Names in order. `?` follows one that has a default, and `*` comes before keywords."""
@@ -48,8 +46,7 @@ def public():
     found = {}
     for place in ("bci_online", *(each.name for each in modules if "._" not in each.name)):
         module = import_module(place)
-        shown = IN_THE_DOCS.get(place.partition(".")[2], ())
-        for name in (*getattr(module, "__all__", ()), *shown):
+        for name in getattr(module, "__all__", ()):
             found[f"{place}:{name}"] = getattr(module, name)
     return found
 

@@ -20,8 +20,6 @@ PUBLIC = {
     for package in (bci_online, classifiers, features, recordings, selection)
     for name in package.__all__
 }
-# Modules whose public names do not list their parameters yet.
-EXEMPT = ("decoding.decoder", "service.web.server")
 
 
 def definitions(*kinds):
@@ -71,7 +69,6 @@ def test_the_public_surface_lists_its_parameters():
     lacking = {
         f"{value.__module__}:{value.__qualname__}": what_its_docstring_lacks(value)
         for value in public_callables()
-        if not value.__module__.removeprefix("bci_online.").startswith(EXEMPT)
     }
     assert len(lacking) > 100
     assert {name: missing for name, missing in lacking.items() if missing} == {}

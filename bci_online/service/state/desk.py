@@ -16,7 +16,7 @@ from bci_online.service.live import holds
 from bci_online.service.live.loop import LiveLoop
 from bci_online.service.live.publisher import Publisher
 from bci_online.service.state.guest import Guest
-from bci_online.service.state.person import Person, saved_fields
+from bci_online.service.state.player import Player, saved_fields
 from bci_online.service.store import Store
 from bci_online.streams.boards.catalogue import is_board
 from bci_online.ways import way_of
@@ -36,24 +36,24 @@ class Desk:
         store: Store,
         live: LiveLoop,
         publisher: Publisher,
-        on_new_user: Callable[[Guest | Person], None],
+        on_new_user: Callable[[Guest | Player], None],
     ) -> None:
         self.lock = threading.RLock()
         self.profiles = Profiles(store.folder)
         self.ready_model = load_model(way_of(None).ready_model)
         self._usual, self._store, self._live, self._publisher = usual, store, live, publisher
         self._on_new_user = on_new_user
-        self.user: Guest | Person = Guest(store.folder)
+        self.user: Guest | Player = Guest(store.folder)
 
     @property
     def choices(self) -> Choices:
         return self._live.choices
 
     @property
-    def person(self) -> Person | None:
-        return self.user if isinstance(self.user, Person) else None
+    def person(self) -> Player | None:
+        return self.user if isinstance(self.user, Player) else None
 
-    def playing(self) -> Person:
+    def playing(self) -> Player:
         if self.person is None:
             raise UserError("No profile is open. Pick your name, or make a profile, first.")
         return self.person
@@ -61,7 +61,7 @@ class Desk:
     def change(
         self,
         choices: Choices,
-        user: Guest | Person | None = None,
+        user: Guest | Player | None = None,
         with_files: Callable[[], None] = lambda: None,
     ) -> None:
         """Check, save, apply and record new choices, or raise `UserError` and do none of these.
@@ -93,7 +93,7 @@ class Desk:
             guest = Guest(self._store.folder)
             return self.change(flagged(self._guest_choices(guest)), guest)
         with ExitStack() as undo:
-            person = Person(self.profiles.find(profile))
+            person = Player(self.profiles.find(profile))
             undo.callback(person.leave)
             own = person.choices(self._usual, self._store, self.ready_model)
             self._check(choices := flagged(own))
@@ -124,7 +124,7 @@ class Desk:
             folder = self.profiles.find(name)
             if self.person and self.person.folder == folder:
                 return
-            person = Person(folder)
+            person = Player(folder)
             undo.callback(person.leave)
             own = person.choices(self._usual, self._store, self.ready_model)
             choices = replace(own, headset=self._for_today(own.headset))
@@ -193,7 +193,7 @@ class Desk:
             inlet.check(choices.headset.wiring_for(inlet.found))  # a slip must not end the reading
         self._live.prepare(choices)
 
-    def _switch_to(self, user: Guest | Person, choices: Choices) -> None:
+    def _switch_to(self, user: Guest | Player, choices: Choices) -> None:
         held, before = self._publisher.holds, self.user
         if self._live.is_running:  # the first user was asked for by name, and needs no click
             held.add(holds.SWITCHING, "Changing the profile.")

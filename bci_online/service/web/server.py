@@ -24,6 +24,8 @@ from bci_online.service.web.console import when_console_closes
 from bci_online.service.web.ports import listen
 from bci_online.streams.headset import SyntheticHeadset
 
+__all__ = ["RunningService"]
+
 log = logging.getLogger(__name__)
 
 
@@ -47,6 +49,11 @@ class _Server(uvicorn.Server):
 class RunningService:
     """The service, from taking its port until `stop`. As a context manager, it stops on leaving.
 
+    Parameters
+    ----------
+    settings, access, port, headset : Settings, Access, int, SyntheticHeadset
+        `serve` makes these from its plain arguments, and is the way to get a `RunningService`.
+
     Attributes
     ----------
     url : str
@@ -68,7 +75,13 @@ class RunningService:
         self._ended = threading.Event()
 
     def run(self, seconds: float | None = None) -> None:
-        """Serve in this thread. `seconds` count from the end of any compiling."""
+        """Serve in this thread.
+
+        Parameters
+        ----------
+        seconds : float, optional
+            Stop after this long, counted from the end of any compiling.
+        """
         if seconds is not None:
             threading.Thread(target=self._stop_after, args=(seconds,), daemon=True).start()
         try:
@@ -78,7 +91,13 @@ class RunningService:
             self._ended.set()
 
     def start(self, seconds: float | None = None) -> None:
-        """Serve in another thread. Devices get STOP when the program ends, at the latest."""
+        """Serve in another thread. Devices get STOP when the program ends, at the latest.
+
+        Parameters
+        ----------
+        seconds : float, optional
+            As for `run`.
+        """
         atexit.register(self.stop)
         threading.Thread(target=self.run, args=(seconds,), name="web", daemon=True).start()
 

@@ -12,7 +12,7 @@ from bci_online.service.core import Service
 from bci_online.service.game_schemas import GameStatus
 from bci_online.service.live.holds import RESUMABLE
 from bci_online.service.schemas import ModelStatus, State, Status, TaskStatus
-from bci_online.service.state.person import Person
+from bci_online.service.state.player import Player
 from bci_online.service.tasks.alpha_check import AlphaCheck
 from bci_online.service.tasks.calibration import CALIBRATION
 from bci_online.service.tasks.live_baseline import LiveBaseline
@@ -104,7 +104,7 @@ def _stream(service: Service, inlet: Input) -> schemas.StreamStatus:
     )
 
 
-def _profile(person: Person) -> schemas.ProfileStatus:
+def _profile(person: Player) -> schemas.ProfileStatus:
     return schemas.ProfileStatus(
         name=person.profile.name,
         rounds=len(person.profile.rounds),

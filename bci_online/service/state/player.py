@@ -33,7 +33,7 @@ def saved_fields(choices: Choices) -> dict[str, object]:
     }
 
 
-class Person:
+class Player:
     """No other service can open the profile until they `leave`. `profile` is what is on disk."""
 
     def __init__(self, folder: ProfileFolder) -> None:
