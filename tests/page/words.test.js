@@ -12,6 +12,7 @@ test("a score says whose it is, and calls synthetic signal synthetic", () => {
 test("every hold is named once, and with none the devices are counted", () => {
   const holds = ["Paused.", "A round is running.", "Paused."].map((detail) => ({ detail }));
   assert.equal(holdWords({ holds, devices: 1 }), "Paused. A round is running.");
+  assert.equal(holdWords({ holds: [{ detail: "Paused." }, { detail: "Paused after it." }] }), "Paused after it.");
   assert.equal(holdWords({ holds: [], devices: 2, state: "decoding" }), "Steering is on. 2 devices will follow.");
 });
 

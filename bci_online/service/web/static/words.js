@@ -37,7 +37,10 @@ export const nextName = (name) => name.replace(/(?: (\d+))?$/, (_, number) => ` 
 
 /** @param {Pick<Status, "holds" | "devices" | "state">} status */
 export function holdWords({ holds, devices, state }) {
-  if (holds.length) return [...new Set(holds.map((hold) => hold.detail))].join(" ");
+  const details = [...new Set(holds.map((hold) => hold.detail))];
+  // "Paused." adds nothing to "Paused after the round."
+  const news = details.filter((one) => !details.some((other) => other.startsWith(`${one.slice(0, -1)} `)));
+  if (news.length) return news.join(" ");
   const steering = state === "decoding" ? "Steering is on." : "Steering starts when there is a signal and a model for it.";
   return devices ? `${steering} ${devices === 1 ? "1 device" : `${devices} devices`} will follow.` : steering;
 }
