@@ -3,7 +3,6 @@ import html from "eslint-plugin-html";
 import globals from "globals";
 
 export default [
-  { ignores: [".venv/", "build/", "dist/"] },
   js.configs.recommended,
   {
     rules: {

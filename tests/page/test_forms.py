@@ -23,7 +23,14 @@ def test_a_bad_value_a_refusal_and_a_result_come_into_sight(demo, page):
     in_sight(page, "#error")
     assert "--" not in page.inner_text("#error")
 
-    page.click("#alpha")
+    visit(page, "practise")
+    page.fill("#round-cue-s", "4"), page.click("#round-begin")
+    for part in ("#cue-symbol", "#feedback", "#cue-abort"):
+        in_sight(page, part)
+    page.click("#cue-abort")
+    in_sight(page, "#round-lines")
+
+    visit(page, "setup"), page.click("#alpha")
     in_sight(page, "#cue-word")
     page.click("#cue-abort")
     in_sight(page, "#alpha-result")
@@ -90,6 +97,10 @@ def test_a_profile_is_renamed_closed_and_binned_and_its_name_stays_text(demo, pa
     for view in reversed(VIEWS):
         visit(page, view)
         assert cut_off(page) == []
+    page.set_viewport_size({"width": 861, "height": 640})  # the narrowest with STOP in the header
+    in_sight(page, "#theme"), in_sight(page, "nav a[href='#calibrate']")
+    assert cut_off(page) == []
+    page.set_viewport_size(PHONE)
     page.click("#close-profile")
     expect(page.locator("#who")).to_be_hidden()
 

@@ -8,7 +8,7 @@ const whatToExpect = ({ verdict, channels }) => [...verdict, `It uses ${channels
 on("status", ({ anyone, model, profile, way }) => {
   const inUse = model !== null && model.people > 1;
   $("offer").hidden = !anyone || inUse || Boolean(profile?.has_model);
-  setText("offer-how", anyone?.directions.map((cue) => way?.hints[cue]).join(" Or: ") ?? "");
+  setText("offer-how", anyone?.directions.map((cue) => way?.actions[cue]).join(" or ") ?? "");
   setChildren($("offer-lines"), anyone ? whatToExpect(anyone) : [], paragraph);
   setChildren($("expect"), inUse && anyone ? whatToExpect(model) : [], paragraph);
 });

@@ -23,12 +23,11 @@ let latencies = [];
 let shownAt = 0, streamId = "";
 
 const bars = ["any", ...Object.keys(CLASSES)].map((name) => {
-  const fill = element("i"), mark = element("b"), figure = element("span");
+  const label = element("span"), fill = element("i"), mark = element("b"), figure = element("span");
   const row = element("div", { id: `bar-${name}`, className: "bar" },
-    element("span", {}, name === "any" ? "Imagery" : title(name)),
-    element("span", { className: "track" }, fill, mark), figure);
+    label, element("span", { className: "track" }, fill, mark), figure);
   $("bars").append(row);
-  return { name, row, fill, mark, figure };
+  return { name, row, label, fill, mark, figure };
 });
 
 /**
@@ -75,10 +74,16 @@ on("offline", () => {
 });
 on("person", () => ($("truth").hidden = true));
 
+/**
+ * With a pointer, a cue is no direction, so it goes by what the person does.
+ * @param {string} cue
+ */
+const cueWords = (cue) => (schemeInUse()?.has_pointer ? action(latest?.way, cue) : title(cue));
+
 on("cue", ({ source, cue, text }) => {
   if (source !== "stream" || ["ready", "pause", "end"].includes(text)) return;
   $("truth").hidden = false;
-  setText("true-cue", !cue ? text : schemeInUse()?.has_pointer ? action(latest?.way, cue) : title(cue));
+  setText("true-cue", cue ? cueWords(cue) : text);
 });
 
 /** @param {string[][]} rows */
@@ -117,7 +122,11 @@ on("status", (status) => {
   setText("truth-label", scheme?.has_pointer ? "Imagining" : "True cue");
   $("true-cue").classList.toggle("words", Boolean(scheme?.has_pointer));
   const shown = scheme?.any_imagery ? ["any"] : ["rest", ...(model?.directions ?? [])];
-  for (const { name, row } of bars) row.hidden = !shown.includes(name);
+  $("bars").classList.toggle("words", Boolean(scheme?.has_pointer && !scheme.any_imagery));
+  for (const { name, row, label } of bars) {
+    row.hidden = !shown.includes(name);
+    setText(label, name === "any" ? (status.way?.title ?? "") : cueWords(name));
+  }
   $("settling").hidden = !status.settling;
   showFacts(facts(status));
 });

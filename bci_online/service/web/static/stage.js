@@ -1,5 +1,5 @@
 // The stage for whatever needs the person's attention. The service owns the timing.
-import { call, latest, on } from "./api.js";
+import { call, emit, latest, on } from "./api.js";
 import { $, reveal, setText } from "./dom.js";
 import { schemeInUse } from "./scheme.js";
 import { say } from "./speech.js";
@@ -62,7 +62,13 @@ function changeScene(before) {
   setText("feedback-words", "");
   $("feedback-bar").style.width = "0";
   if (current) reveal($("cueing"));
-  else if (before) queueMicrotask(() => reveal($(before.result))); // once its view has shown this status
+  else if (before) queueMicrotask(() => showResult(before)); // once its view has shown this status
+}
+
+/** @param {(typeof TASKS)[number]} kind */
+function showResult({ name, result }) {
+  if (!$(result).closest("[hidden]")) reveal($(result));
+  else if (latest?.[name].state === "failed") emit("problem", { detail: latest[name].message });
 }
 
 on("status", (status) => {
