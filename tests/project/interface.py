@@ -1,7 +1,7 @@
 """What a program can rely on: names, arguments, flags and routes, one to a line.
 
 To freeze a release's, run this file in its checkout, and save the output under `tests/stored/`.
-It holds the public names: those in an `__all__`, and those that the docs show.
+It holds the public names: those in an `__all__`.
 """
 
 import dataclasses

@@ -34,7 +34,10 @@ class DirectProtocol(WebSocketsSansIOProtocol):
         self.transport.get_extra_info("socket").setsockopt(
             socket.SOL_SOCKET, socket.SO_SNDBUF, 2**16
         )
-        await super().run_asgi()
+        try:
+            await super().run_asgi()
+        finally:  # or the connection's buffers would wait for a full garbage collection
+            del self.scope["extensions"][_EXTENSION]
 
     def try_write(self, frame: bytes) -> bool:
         if self.close_sent or self.transport.is_closing() or self.transport.get_write_buffer_size():
