@@ -184,9 +184,12 @@ def _tuned_process() -> Iterator[None]:
     usual_interval_s = sys.getswitchinterval()
     sys.setswitchinterval(0.0005)  # how long the live loop may wait for the interpreter
     gc.freeze()  # a full collection of everything imported would take many hops' time
+    usual_thresholds = gc.get_threshold()
+    gc.set_threshold(*usual_thresholds[:2], 10)  # only full ones free asyncio's closed sockets
     try:
         with threadpool_limits(1):  # on windows this small, BLAS threads add only delay
             yield
     finally:
+        gc.set_threshold(*usual_thresholds)
         gc.unfreeze()
         sys.setswitchinterval(usual_interval_s)
