@@ -15,7 +15,7 @@ from bci_online.errors import UserError, listing
 from bci_online.features import Whitener
 from bci_online.names import RATE_HZ
 from bci_online.settings import UNIT
-from bci_online.sources.montage import spelling_key
+from bci_online.sources.montage import among
 from bci_online.steps import Array
 
 MIN_BASELINE_S = 10
@@ -47,7 +47,7 @@ def recentre(model: Model, signal: Array, without: Collection[str] = ()) -> Mode
         )
     windows = sliding_window_view(signal[:, : 600 * RATE_HZ], model.window, axis=1)
     windows = windows[:, :: RATE_HZ // 2].swapaxes(0, 1)
-    left_out = np.isin([*map(spelling_key, model.channels)], [*map(spelling_key, without)])
+    left_out = np.array(among(model.channels, without))
     if left_out.any():
         repair = Repair(model.rest_covariance / np.outer(model.gains, model.gains), left_out)
         windows = np.array([repair.apply(window) for window in windows])

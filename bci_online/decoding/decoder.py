@@ -84,9 +84,9 @@ class Decoder:
             names = model.channels if labels is None else labels
             source = source or _described(names, rate_hz, unit)
             self.model = model = model.for_source(source, without)
-            self.front_end = model.front_end(source)
+            self.front_end = model.front_end(source, without)
         self.hop = hop_samples(hop_s)
-        self.paused = False
+        self.paused, self.without = False, tuple(without)
         self._sensitivity = sensitivity
         self.set_scheme(scheme)
         self.on_stage: Callable[[str], None] = lambda stage: None  # told as each stage ends

@@ -22,7 +22,7 @@ from bci_online.features import SitePowerFeatures, Whitener
 from bci_online.features.centred import SpectralFeatures
 from bci_online.names import DIRECTIONS, REST
 from bci_online.settings import CHANNEL_NAMES, Note
-from bci_online.sources.montage import PRESETS, nearest_motor_cortex, spelling_key
+from bci_online.sources.montage import PRESETS, among, nearest_motor_cortex, spelling_key
 from bci_online.sources.source import Source
 from bci_online.steps import Array, Step
 
@@ -281,15 +281,18 @@ class Model:
             wirings=(),
         )
 
-    def front_end(self, source: Source) -> FrontEnd:
+    def front_end(self, source: Source, without: Collection[str] = ()) -> FrontEnd:
         """What prepares a source's signal for this model. It leaves in hum that training had.
 
         Parameters
         ----------
         source : Source
             Such as a `Recording`'s.
+        without : list of str
+            Electrodes whose hum does not count.
         """
         hum_limits_uv = self.quality_limits[:, quality.HUM_LIMIT] / self.gains
+        hum_limits_uv[among(self.channels, without)] = np.inf
         return FrontEnd(source, self.channels, hum_limits_uv)
 
     def head(self) -> Head:

@@ -5,6 +5,7 @@ from bci_online.decoding.model import Model
 from bci_online.dsp import quality
 from bci_online.errors import listing
 from bci_online.names import RATE_HZ, REST
+from bci_online.sources.montage import among
 
 NOISY = "it stays noisy; check its contact"  # a blink or a muscle would have passed
 
@@ -29,6 +30,7 @@ def hum_warnings(decoder: Decoder) -> list[str]:
     model, noisy = decoder.model, {*decoder.left_out(), *decoder.too_many_bad()}
     levels_uv = decoder.front_end.hum.levels_uv() * model.gains
     strong = levels_uv > model.quality_limits[:, quality.HUM_LIMIT]
+    strong[among(model.channels, decoder.without)] = False
     names = [n for n, hums in zip(model.channels, strong, strict=True) if hums and n not in noisy]
     text = (
         f"Strong mains hum on {listing(names)}. It is removed, but it points to poor contact: "

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from bci_online.practice import review
 from bci_online.practice.folders import ProfileFolder
 from bci_online.practice.profile import Profile, Round, Tally
 from bci_online.recordings import Recording, read_recording
-from bci_online.sources.montage import spelling_key
+from bci_online.sources.montage import among, spelling_key
 from bci_online.training.datasets import Cues, make_dataset, working_channels
 from bci_online.training.folds import Fold, joined
 
@@ -47,11 +48,14 @@ def reviewed(
 ) -> Round:
     """The round with its rhythms, and with its score by a model that has not seen it."""
     recording, cues = read_recording(folder.path / played.file), Cues(trial_s=LONGEST_CUE_S)
+    source, is_seen = recording.source, model and recording.fingerprint() in model.fingerprints
+    # Their noise must not even switch the hum filter on for the others.
+    recording.data[list(compress(source.columns, among(source.labels, without)))] = 0
     changes = review.power_changes(make_dataset([recording], cues).runs[0], without)
     played = played.model_copy(update={"power_changes": changes, "pending": False})
-    if model is None or recording.fingerprint() in model.fingerprints:
+    if model is None or is_seen:
         return played
-    model = model.for_source(recording.source, without)
+    model = model.for_source(source, without)
     run = make_dataset([recording], cues, model).runs[0]
     score = review.tally([score_run(model, run, SENSITIVITY, without=without)])
     knew = {*played.imageries} <= {*model.directions}

@@ -9,7 +9,7 @@ from bci_online.decoding.model import Model
 from bci_online.errors import UserError
 from bci_online.names import DIRECTIONS, HOP_S, REST, SCHEME, SENSITIVITY
 from bci_online.service.headset_choice import HeadsetChoice
-from bci_online.sources.montage import spelling_key
+from bci_online.sources.montage import among
 from bci_online.sources.source import Source
 from bci_online.ways import build_decoder
 from bci_online.ways.way import Steering
@@ -69,5 +69,4 @@ def fitted_to(model: Model, source: Source, without: tuple[str, ...]) -> Model |
         narrowed.front_end(source)
     except UserError:
         return None
-    unwanted = {*map(spelling_key, without)} & {*map(spelling_key, narrowed.channels)}
-    return None if unwanted else narrowed
+    return None if any(among(narrowed.channels, without)) else narrowed

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from bci_online.errors import UserError, listing
 from bci_online.names import SENSORIMOTOR_16
@@ -32,6 +32,12 @@ def spelling_key(label: str) -> str:
     """What `C3`, `c3..`, `EEG C3-REF` and `C3-A2` have in common."""
     key = _REFERENCE.sub("", _PREFIX.sub("", label.strip().casefold().rstrip(". ")))
     return _OLD_NAMES.get(key, key)
+
+
+def among(labels: Sequence[str], names: Collection[str]) -> list[bool]:
+    """For each label, whether it is one of `names`, however either is spelt."""
+    keys = {spelling_key(name) for name in names}
+    return [spelling_key(label) in keys for label in labels]
 
 
 def tidy(label: str) -> str:

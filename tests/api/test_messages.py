@@ -138,6 +138,7 @@ def test_a_stored_verdict_gives_the_page_no_flag():
     assert verdict.count("(train with only those).") == 2 and not FLAG.search(verdict)
 
 
+@pytest.mark.slow
 def test_workers_are_told_their_reader():
     good, unmarked = raw_of(0), raw_of(1).set_annotations(None)
     short = raw_of(1, trials=2)

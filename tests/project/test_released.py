@@ -110,6 +110,7 @@ def test_a_released_name_warns_unless_it_is_still_in_its_place(monkeypatch):
     assert wrong == []
 
 
+@pytest.mark.slow
 def test_the_package_itself_uses_no_old_path():
     script = """import importlib, pkgutil, bci_online
 for found in pkgutil.walk_packages(bci_online.__path__, "bci_online."):

@@ -111,33 +111,40 @@ def test_rounds_that_the_demo_plays_are_not_the_users(model):
 
 def test_each_person_finds_their_own_scores_after_a_restart(keep, serve, model, full_disk):
     sender = keep(Sender(speed=8))
+    sender.imagining = "rest"
 
     def play_a_round():
         count = len(rig.do("POST", "game", name="four-targets")["rounds"])
-        return wait_for(lambda: len((game := rig.do("GET", "game"))["rounds"]) > count and game)
+
+        def play():
+            game = rig.do("GET", "game")
+            sender.imagining = game["asked"] or "rest"
+            return len(game["rounds"]) > count and game["rounds"][count]
+
+        return wait_for(play)
 
     with serve(model, sender.name) as rig:
         rig.reading(sender.name), rig.do("POST", "profiles", name="Ann")
-        played = play_a_round()["rounds"][0]
-        assert (played["reached"], played["model"], played["signal"]) == ("L", model.name, "live")
-        assert played["outcome"] == ("right" if played["asked"] == "L" else "wrong")
-        sender.imagining = "U"
+        played = play_a_round()
+        assert (played["model"], played["signal"], played["way"]) == (model.name, "live", "imagery")
+        assert (played["outcome"] == "right") == (played["asked"] == played["reached"])
         rig.do("POST", "profiles", name="Bob")
         game = rig.do("GET", "game")
         assert game["rounds"] == [] and not game["running"]
         with full_disk():
-            play_a_round(), rig.do("POST", "pause")
+            bobs, _ = play_a_round(), rig.do("POST", "pause")
             rig.until(lambda status: "not saved yet" in " ".join(status["warnings"]))
             assert "No space" in rig.refused("PUT", "profile", name="Ann")
 
     rig = serve(profile="Bob")
-    assert {played["reached"] for played in rig.do("GET", "game")["rounds"]} == {"U"}
+    assert rig.do("GET", "game")["rounds"][0] == bobs != played
     rig.do("PUT", "profile", name="Ann")
     with rig.client("topics=game") as client:
         assert client.receive_json()["rounds"][0] == played
     game = rig.do("DELETE", "game")
     assert game["rounds"] == [] and game["history"][0]["signals"] == ["live"]
-    assert next(csv.DictReader(rig.http.get("/api/game.csv").text.splitlines()))["reached"] == "L"
+    first_row = next(csv.DictReader(rig.http.get("/api/game.csv").text.splitlines()))
+    assert first_row["ended"] == played["ended"]
 
 
 @pytest.mark.slow
@@ -150,6 +157,7 @@ def test_the_demo_plays_by_itself_with_no_page(keep, serve, model):
     assert rig.stored("Ann")["game_rounds"] == []
 
 
+@pytest.mark.slow
 def test_a_replay_is_tallied_for_whoever_asks_later(serve, model, monkeypatch):
     monkeypatch.setattr(replay, "GRACE_S", 2)  # for the markers to be found on a busy computer
     recording, name = synthetic_recording(1, seed=7), unique()

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from bci_online.recordings.synthetic import synthetic_recording
@@ -26,6 +27,7 @@ from tests.helpers import (
 QUICK = {"trials": 5, "cue_s": 2.5, "break_s": 0.25}
 
 
+@pytest.mark.slow
 def test_a_scheme_reaches_the_devices_and_a_pause_holds_its_pointer(keep):
     sender, (port, device) = keep(Sender()), keep(udp_listener())
     words = "--stream", sender.name, "--output", f"udp://127.0.0.1:{port}", "--scheme", "scan"

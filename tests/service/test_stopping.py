@@ -17,11 +17,16 @@ def reasons(status):
     return [hold["reason"] for hold in status["holds"]]
 
 
+def now_and_then(sample):
+    """An imagery that never ends is soon taken for rest."""
+    return "L" if sample // 512 % 2 else "rest"
+
+
 @pytest.fixture
 def rig(keep, serve, model):
     sender = keep(Sender(speed=4))
     rig = serve(model, sender.name)
-    rig.sender = sender
+    sender.spoil = lambda chunk: setattr(sender, "imagining", now_and_then(sender.sent)) or chunk
     rig.until(lambda status: status["decision"] and moving(status["decision"]))
     return rig
 
@@ -33,9 +38,11 @@ def test_a_websocket_device_is_held_at_a_change_of_person_and_after_a_task(rig):
         status = rig.do("POST", "profiles", name="Bob")
         assert reasons(status) == ["person"]
         assert status["paused"] and status["devices"] == 1
-        while (decision := device.receive_json())["seq"] < status["decision"]["seq"] + 40:
-            assert decision["seq"] < status["decision"]["seq"] or not moving(decision)
-        assert decision["intent"] == "L"
+        held = []
+        while not any(decision["intent"] for decision in held):
+            if (decision := device.receive_json())["seq"] >= status["decision"]["seq"]:
+                held.append(decision)
+        assert not any(map(moving, held))
         rig.do("POST", "resume")
         wait_for(lambda: moving(device.receive_json()))
 
@@ -57,10 +64,9 @@ def test_a_device_that_was_away_during_a_change_is_held_when_it_returns(rig):
 def test_a_device_gets_stop_in_place_of_a_late_move(rig):
     with rig.client("device=true") as device, rig.client("topics=decision") as watcher:
         rig.service.acquisition.inlet.clock.is_late = lambda *_: True
-        late = [
-            wait_for(lambda c=c: (d := c.receive_json())["stale"] and d) for c in (device, watcher)
-        ]
-    assert [decision["command"] for decision in late] == ["STOP", "L"]
+        move = wait_for(lambda: (d := watcher.receive_json())["stale"] and moving(d) and d)
+        late = [wait_for(lambda: (d := device.receive_json())["seq"] >= move["seq"] and d), move]
+    assert [moving(decision) for decision in late] == [False, True]
 
 
 def test_the_users_stop_outlasts_a_task_and_a_change_of_person(rig):

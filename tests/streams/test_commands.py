@@ -44,6 +44,7 @@ def test_record_saves_the_synthetic_headset_with_its_cues(keep, tmp_path):
     assert "--force" in cli("record", tmp_path / "a.xdf", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_killed_recorder_loses_a_second_at_most(keep, tmp_path):
     sender = keep(Sender())
     cues = marker_outlet(f"{sender.name}-markers")

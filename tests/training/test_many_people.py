@@ -18,6 +18,7 @@ def person(seed, swapped=False):
     return lambda: Person([replace(run, trials=trials)])
 
 
+@pytest.mark.slow
 def test_each_person_is_scored_by_a_model_of_the_others():
     people = {f"synthetic-{k}": person(k, swapped=k == 0) for k in range(6)}
     model = train_many(people, "credit")

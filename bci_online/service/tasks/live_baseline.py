@@ -38,7 +38,7 @@ class LiveBaseline(Task):
         self._seconds, self._store, self._use_model = seconds, store, use_model or live.use_model
         self._without = live.choices.without
         self._model = live.model.for_source(self.source, self._without)
-        self._front_end = self._model.front_end(self.source)
+        self._front_end = self._model.front_end(self.source, self._without)
 
     def work(self) -> TaskStatus:
         signal = self.gather(self._front_end, self._seconds, "Sit still and rest.")
