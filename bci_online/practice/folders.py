@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -96,6 +97,13 @@ class ProfileFolder:
         return lock
 
 
+def _namesake(name: str, others: Iterable[str]) -> str | None:
+    def key(text: str) -> str:
+        return unicodedata.normalize("NFC", " ".join(text.split())).casefold()
+
+    return next((other for other in others if key(other) == key(name)), None)
+
+
 class Profiles:
     """Names are any text. They come over HTTP, so they are never taken as paths."""
 
@@ -115,12 +123,14 @@ class Profiles:
         return found
 
     def find(self, name: str) -> ProfileFolder:
+        """Capitals, spare spaces and the way that accents are encoded make no difference."""
         folders = self.folders()
-        if name not in folders:
+        meant = name if name in folders else _namesake(name, folders)
+        if meant is None:
             raise UserError(
                 f"There is no profile {name[:80]!r}. There are: {listing(folders, 20)}."
             )
-        return folders[name]
+        return folders[meant]
 
     def create(self, name: str, settings: Mapping[str, object] | None = None) -> ProfileFolder:
         """A new profile, whose fields start with any `settings`."""
@@ -142,13 +152,15 @@ class Profiles:
     def free_name(self, name: str, own: ProfileFolder | None = None) -> Iterator[str]:
         """The name, tidied. No profile but `own` has it, or gets it before the block ends."""
         name = " ".join(name.split())
-        if not 0 < len(name) <= MAX_NAME or not name.isprintable():
+        if not name:
+            raise UserError(f"The profile's name is empty. Use 1 to {MAX_NAME} characters.")
+        if len(name) > MAX_NAME or not name.isprintable():
             raise UserError(f"{name[:80]!r} cannot name a profile. Use 1 to {MAX_NAME} characters.")
         with locked(self._root):
-            others = [other.casefold() for other, folder in self.folders().items() if folder != own]
-            if name.casefold() in others:
+            others = [other for other, folder in self.folders().items() if folder != own]
+            if namesake := _namesake(name, others):
                 raise UserError(
-                    f"There is already a profile {name!r}. Pick it, or use another name."
+                    f"There is already a profile {namesake!r}. Pick it, or use another name."
                 )
             yield name
 

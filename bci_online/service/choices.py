@@ -32,6 +32,7 @@ class Choices:
     usual_scheme: str | None = None
     usual_sensitivity: float = SENSITIVITY
     hop_s: float = HOP_S
+    demo_head: tuple[str, ...] = ()  # its name and its source id
 
     def model_for(self, source: Source | None, in_task: bool = False) -> Model | None:
         """The model to decode with. Only in a task, where nothing moves, can it be stood in for."""

@@ -95,6 +95,8 @@ class Service:
     def __init__(self, settings: Settings, headset: SyntheticHeadset | None = None) -> None:
         self.settings, self.headset = settings, headset
         name, usual = settings.lsl_name, settings.usual_choices()
+        if headset:
+            usual = replace(usual, demo_head=(headset.name, headset.source_id))
         devices = [make_device(url) for url in settings.outputs]
         ports = [device.port_name for device in devices if device.port_name]
         if settings.profile is not None:  # before anything is opened or written
@@ -135,6 +137,12 @@ class Service:
                 self.pause()
             self.live.start()
             self._parts = stack.pop_all()
+
+    @property
+    def demo_head(self) -> SyntheticHeadset | None:
+        """The demo's head, unless another stream has been picked in its place."""
+        inlet, headset = self.acquisition.inlet, self.headset
+        return headset if headset and (inlet is None or headset.sends(inlet.found)) else None
 
     def close(self) -> None:
         self._parts.close()

@@ -122,7 +122,7 @@ class Acquisition:
 
     def _connect(self) -> Input | None:
         if self.wanted is None and not self.automatic:
-            self._say("No stream is chosen yet. Pick one in the Set-up view.")
+            self._say("No stream is chosen yet. Pick one under Headset, in Set-up.")
             return None
         try:
             inlet = self._link.connect(lambda found: self.overrides.over(self.recall(found)))

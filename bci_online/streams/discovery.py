@@ -125,5 +125,5 @@ def choose(streams: list[Found], wanted: str | None) -> Found:
     others = listing(repr(found.name) for found in streams if found.is_signal)
     what = f"the stream {wanted!r}" if wanted else "an EEG stream"
     raise UserError(
-        f"Waiting for {what}. Start its sender, if it is not running. In sight: {others}."
+        f"Waiting for {what}. Start its sender, or pick another stream. In sight: {others}."
     )

@@ -12,7 +12,7 @@ from bci_online.names import BREAKS, CLASS_NAMES, DIRECTIONS, END, RATE_HZ, REST
 from bci_online.recordings.synthetic import SOURCE, SyntheticHead, script
 from bci_online.sources.source import Source
 from bci_online.steps import Array
-from bci_online.streams.discovery import CLASSES_TAG, TRIALS_TAG
+from bci_online.streams.discovery import CLASSES_TAG, TRIALS_TAG, Found
 from bci_online.streams.lsl import now
 from bci_online.streams.outlets import eeg_outlet, marker_outlet
 
@@ -49,7 +49,7 @@ class SyntheticHeadset:
     """Left alone it follows a script. What it imagines goes out as markers, for people only."""
 
     def __init__(self, name: str, seed: int | None = None, played: Played | None = None) -> None:
-        self.played = played
+        self.name, self.played = name, played
         self._head = played.head if played else SyntheticHead(seed)
         self.source = played.source if played else SOURCE
         self.classes = played.classes if played else (*DIRECTIONS, REST)
@@ -69,6 +69,9 @@ class SyntheticHeadset:
     def is_told(self) -> bool:
         """Whether somebody is telling it what to imagine."""
         return now() <= self._wish.until
+
+    def sends(self, found: Found) -> bool:
+        return found.source_id == self.source_id
 
     def imagine(self, cue: str, seconds: float) -> None:
         self._wish = _Wish(cue if cue in self.classes else REST, now() + seconds)

@@ -100,6 +100,24 @@ def test_space_stops_and_does_nothing_else_and_enter_does_the_rest(demo, page):
     assert page.is_checked("#plan input[value='U']") and "POST calibration" not in sent
 
 
+def test_space_stops_while_a_list_is_open(demo, page):
+    page.goto(f"{demo.url}/#calibrate")
+    page.click("#models")
+    expect(page.locator("#models:open")).to_have_count(1)
+    page.keyboard.press("Space")
+    wait_for(lambda: demo.status()["paused"])
+
+
+def test_stop_halts_the_cues_too_until_resume(demo, page):
+    page.goto(f"{demo.url}/#calibrate")
+    page.click("#begin")
+    expect(page.locator("#cue-hint")).to_contain_text("Imagine")
+    page.dblclick("#stop")
+    wait_for(lambda: demo.status()["calibration"]["state"] == "paused")
+    page.click("#resume")
+    wait_for(lambda: demo.status()["calibration"]["state"] == "running")
+
+
 def test_a_lost_connection_takes_the_cue_down_and_a_failed_stop_says_so(demo, page):
     page.add_init_script("window.said = []; speechSynthesis.speak = (s) => said.push(s.text)")
     page.goto(f"{demo.url}/#calibrate")

@@ -35,6 +35,8 @@ declare global {
     /** Another profile is open, or none. It comes before the status that says so. */
     person: null;
     offline: null;
+    /** The user has pressed STOP on this page, or Resume. */
+    brake: "stopped" | "resumed";
     /** The service wants a token that the page does not have. */
     locked: null;
     /** Why the user's last call failed, or null if it worked. */

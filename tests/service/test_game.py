@@ -49,7 +49,7 @@ def test_bits_count_the_breaks_and_the_rounds_that_ran_out():
     assert score_of([*perfect, game_round("timed_out", 56)]).bits_per_minute == pytest.approx(4)
     mixed = score_of([*perfect[:2], game_round("wrong")])
     assert mixed.bits_per_minute == pytest.approx(6 * 0.5534, abs=1e-3)
-    assert "could still be luck" in mixed.luck
+    assert "does not beat luck yet" in mixed.luck
     assert score_of([game_round("right", targets=1)]).bits_per_minute == 0
 
 
@@ -68,7 +68,7 @@ class Table:
 
     def play(self, seconds, **fields):
         inlet = SimpleNamespace(
-            source=replace(SOURCE, synthetic=False), is_replay=False, trials_from=()
+            source=replace(SOURCE, synthetic=False), is_replay=False, trials_from=(), found=None
         )
         decisions = [Decision(**fields)] * round(8 * seconds)
         self.referee.follow(decisions, inlet, self.decoder, self.steering)
@@ -91,7 +91,11 @@ def test_the_clock_stands_still_while_nothing_could_move(model):
 
 
 def test_rounds_that_the_demo_plays_are_not_the_users(model):
-    headset = SimpleNamespace(is_told=False, suggest=lambda cues, seconds: suggested.append(cues))
+    headset = SimpleNamespace(
+        sends=lambda found: True,
+        is_told=False,
+        suggest=lambda cues, seconds: suggested.append(cues),
+    )
     table, suggested = Table(model, headset), []
     game = table.play(4)
     assert suggested[-1] == [game.asked]
@@ -155,6 +159,19 @@ def test_the_demo_plays_by_itself_with_no_page(keep, serve, model):
     played = wait_for(lambda: rig.do("GET", "game")["rounds"], 120)[0]
     assert (played["player"], played["signal"], played["outcome"]) == ("demo", "synthetic", "right")
     assert rig.stored("Ann")["game_rounds"] == []
+    assert next(csv.DictReader(rig.http.get("/api/game.csv").text.splitlines()))["player"] == "demo"
+
+
+def test_the_demo_and_a_real_headset_never_pass_for_each_other(keep, serve, model):
+    own, headset = keep(Sender()), keep(closing(SyntheticHeadset(unique(), 0)))
+    with serve() as earlier:
+        earlier.pick(own.name), earlier.do("POST", "profiles", name="Ann")
+    rig = serve(model, headset.source_id, headset)
+    wait_for(lambda: rig.service.acquisition.find(own.name))
+    rig.do("PUT", "profile", name="Ann"), rig.do("PUT", "sensitivity", sensitivity=0.2)
+    assert rig.reading(headset.name) and rig.status()["demo"]
+    assert rig.stored("Ann")["stream"] == own.name
+    assert rig.pick(own.name) and not rig.status()["demo"]
 
 
 @pytest.mark.slow

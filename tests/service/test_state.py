@@ -40,6 +40,14 @@ def test_each_person_and_each_stream_keeps_its_own_names(keep, serve, sender):
     assert rig.reading(sender.name) == OWN and rig.stored("Ann")["wiring"]["unit"] is None
 
 
+def test_a_name_is_found_however_it_is_typed(serve):
+    rig = serve()
+    rig.do("POST", "profiles", name="Zo\u00e9"), rig.do("DELETE", "profile")
+    assert "already a profile 'Zo\u00e9'" in rig.refused("POST", "profiles", name="zoe\u0301")
+    assert rig.do("PUT", "profile", name=" ZOE\u0301")["profile"]["name"] == "Zo\u00e9"
+    assert "is empty" in rig.refused("POST", "profiles", name=" ")
+
+
 def test_flags_are_not_saved_and_give_way_to_a_profiles_own_wiring(serve, sender):
     with serve() as first:
         first.pick(sender.name), first.do("POST", "profiles", name="Ann")

@@ -91,13 +91,15 @@ class Referee:
             conditions = _Conditions(_signal_of(inlet), way, model.name, steering, directions)
             if conditions != self._conditions:
                 self._conditions, self._round = conditions, None
+            head = self._headset if self._headset and self._headset.sends(inlet.found) else None
+            is_told = head is None or head.is_told
             for decision in decisions:
                 if not (decision.stale or decision.reason in ("paused", "warming_up")):
-                    self._advance(decision, decoder.hop / RATE_HZ, conditions)
-            if self._headset:
+                    self._advance(decision, decoder.hop / RATE_HZ, conditions, is_told)
+            if head:
                 played = self._round if self._piloted else None
                 cues = decoder.scheme.imagery_for(played.wish()) if played else []
-                self._headset.suggest(cues, SUGGESTION_S)
+                head.suggest(cues, SUGGESTION_S)
 
     def status(self, hindrance: str | None, newest: int | None = None) -> GameStatus:
         """`hindrance` is why nothing can move, if so. `newest` limits the rounds listed."""
@@ -131,8 +133,10 @@ class Referee:
             return "The first round starts once the decoder has settled. Sit still and rest."
         return f"{ENDINGS[self._last.outcome] if self._last else 'Get ready.'} Rest for a moment."
 
-    def _advance(self, decision: Decision, seconds: float, conditions: _Conditions) -> None:
-        is_told = self._headset is None or self._headset.is_told
+    def _advance(
+        self, decision: Decision, seconds: float, conditions: _Conditions, is_told: bool
+    ) -> None:
+        """`is_told` is false while the demo's head is left alone."""
         self._settling = decision.settling
         if self._round is None:
             self._was_told |= is_told

@@ -73,6 +73,10 @@ class Scorebook:
             self._try_to_save()
             self._keep = None
 
+    def all_rounds(self) -> list[GameRound]:
+        """The user's, also from before a Reset. Until there is one, the demo's, as in the score."""
+        return self.rounds[:] or self._demo_rounds
+
     def sheet(self) -> Sheet:
         changes = self._changes
         if self._sheet is None or self._sheet[0] != changes:
@@ -128,5 +132,5 @@ def _beside_luck(right: int, chances: list[float]) -> str:
     return (
         f"Of the targets reached, {percent(right / len(chances))} were right, and luck would give "
         f"{percent(chance)}. "
-        + ("That could still be luck." if is_luck else "That is more than luck explains.")
+        + ("That does not beat luck yet." if is_luck else "That is more than luck explains.")
     )

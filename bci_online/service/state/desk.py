@@ -116,7 +116,7 @@ class Desk:
                 headset = headset.wired(wiring, found)
             self.user.scorebook.save()
             self.profiles.create(name, saved_fields(replace(choices, headset=headset)))
-            self.open(" ".join(name.split()))
+            self.open(name)
 
     def open(self, name: str) -> None:
         """A scheme that was chosen with no profile open goes into this one."""
@@ -212,6 +212,8 @@ class Desk:
         acquisition, present = self._live.acquisition, self.choices.headset
         inlet, stream = acquisition.inlet, theirs.stream
         name_now = inlet.found.name if inlet else name_in(present.wanted or "")
+        if self._usual.demo_head:
+            return self._staying(theirs)
         if stream is None or name_in(stream) == name_now:  # a board's port may be another today
             return self._staying(theirs)
         with suppress(UserError):  # the profile opens without a board that cannot be

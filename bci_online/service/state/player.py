@@ -20,11 +20,11 @@ log = logging.getLogger(__name__)
 
 
 def saved_fields(choices: Choices) -> dict[str, object]:
-    """What a profile keeps of them."""
+    """What a profile keeps of them. The demo's head never takes the place of their headset."""
     headset = choices.headset
-    return {
-        "stream": headset.stream,
-        "wiring": StreamSettings.of(headset.kept_wiring() or Overrides()),
+    wiring = StreamSettings.of(headset.kept_wiring() or Overrides())
+    in_demo = headset.stream in choices.demo_head
+    return ({} if in_demo else {"stream": headset.stream, "wiring": wiring}) | {
         "wirings": {key: StreamSettings.of(wiring) for key, wiring in headset.wirings.items()},
         "without": list(choices.without),
         "model": choices.model_name,

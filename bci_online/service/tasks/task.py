@@ -86,7 +86,7 @@ class Task:
         try:
             outcome = self.work() or self.status
         except Aborted:
-            outcome = self._ended(state="aborted", message="Aborted. The model is unchanged.")
+            outcome = self._ended(state="aborted", message="Aborted. Nothing has changed.")
         except UserError as error:
             outcome = self._ended(state="failed", message=str(error))
         except Exception as error:

@@ -244,8 +244,8 @@ def api(service: Service) -> APIRouter:
 
     @router.get("/game.csv", response_class=Response)
     def game_table() -> Response:
-        """Every round that the user has played."""
-        return Response(as_csv(service.desk.user.scorebook.rounds), media_type="text/csv")
+        """Every round that the user has played, or until there is one, the demo's."""
+        return Response(as_csv(service.desk.user.scorebook.all_rounds()), media_type="text/csv")
 
     @router.get("/calibrations")
     def calibrations() -> list[schemas.CalibrationListing]:

@@ -63,7 +63,7 @@ def status_of(service: Service) -> Status:
         ],
         recording=recorder.path.name if recorder and not recorder.problem else None,
         clients=publisher.hub.count,
-        demo=service.headset is not None,
+        demo=service.demo_head is not None,
         calibration=tasks.get(CALIBRATION, TaskStatus()),
         baseline=tasks.get(LiveBaseline.name, TaskStatus()),
         practice=tasks.get(PRACTICE, TaskStatus()),

@@ -1,5 +1,5 @@
 // STOP, Resume, and the holds. They are the same on every view.
-import { Refusal, call, on, receive, request } from "./api.js";
+import { Refusal, call, emit, latest, on, receive, request } from "./api.js";
 import { $, setText } from "./dom.js";
 import { say } from "./speech.js";
 import { holdWords } from "./words.js";
@@ -23,7 +23,8 @@ async function stop() {
     try {
       const status = await (await request("POST", "pause", { timeoutMs: PATIENCE_MS })).json();
       $("stop-failed").hidden = true;
-      return receive(status);
+      receive(status);
+      return emit("brake", "stopped");
     } catch (error) {
       if (press === presses) showFailure(error);
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
@@ -39,6 +40,7 @@ $("resume").onclick = async () => {
   $("stop").focus();
   await call("POST", "resume");
   if (presses !== before) stop(); // that STOP may have overtaken the Resume on its way
+  else emit("brake", "resumed");
 };
 
 // Space stops whatever has the focus, and does nothing else, except in a field that takes spaces.
@@ -48,6 +50,11 @@ for (const type of /** @type {const} */ (["keydown", "keyup"])) {
     if (!(event.target instanceof Element && event.target.matches("[data-spaces]"))) event.preventDefault();
     if (type === "keydown" && !event.repeat) stop();
   }, { capture: true });
+}
+
+// Where an open list is the system's, no key reaches the page. So devices stop before it opens.
+if (!CSS.supports("appearance", "base-select")) {
+  for (const list of document.querySelectorAll("select")) list.addEventListener("focus", () => latest?.devices && stop());
 }
 
 on("status", (status) => {

@@ -5,7 +5,7 @@ import { isBusy } from "./stage.js";
 import { CLASSES, duration, nextName } from "./words.js";
 
 const NEW_DAY = {
-  following: "The model follows your head by itself, so a new day needs nothing. A baseline of 30 seconds' rest only spares it the first seconds.",
+  following: "The model follows your head by itself, so a new day needs nothing. With a baseline of 30 seconds' rest, it settles a few seconds sooner.",
   fixed: "This model does not follow your head, and electrodes never sit the same twice. Rest for 30 seconds, as you did in calibration, to re-centre it.",
 };
 /** @type {Schemas["CalibrationListing"][]} */

@@ -30,7 +30,7 @@ function changeGauge(share) {
 function byRound({ rounds }) {
   const rows = rounds.map((round, k) => {
     const { score, pending, scored_by, knew_imageries } = round;
-    return [`${k + 1}`, dayOf(round), pending ? "Not yet scored" : (scored_by ?? "No model"),
+    return [`${k + 1}`, element("time", {}, dayOf(round)), pending ? "Not yet scored" : (scored_by ?? "No model"),
       score ? scoreGauge(score.against_rest) : "–",
       score && knew_imageries ? `${percent(score.accuracy)} (luck ${percent(score.chance)})` : "–"];
   });
@@ -90,7 +90,7 @@ on("status", (status) => {
     setText(label, `${CLASSES[boxes[k].value].symbol} ${action(way, boxes[k].value)}`));
   $("round-begin").disabled = Boolean(obstacle(status));
   setText("round-begin", profile?.rounds ? "Another round" : "Start the first round");
-  setText("round-note", obstacle(status) || "Devices stay stopped.");
+  setText("round-note", obstacle(status) || "Nothing moves during a round.");
   $("round-drive").hidden = !steers;
   $("adopt").hidden = !profile?.has_challenger;
   const lines = [practice.message, ...practice.verdict, steers ? `You steer by “${schemeTitle(scheme)}”.` : ""];

@@ -1,5 +1,5 @@
 // The stage for whatever needs the person's attention. The service owns the timing.
-import { call, emit, latest, on } from "./api.js";
+import { call, emit, latest, on, quietly } from "./api.js";
 import { $, reveal, setText } from "./dom.js";
 import { schemeInUse } from "./scheme.js";
 import { say } from "./speech.js";
@@ -108,4 +108,6 @@ on("offline", () => {
 $("cue-pause").onclick = () => {
   if (current?.cued) call("POST", `${current.path}/${latest?.[current.name].state === "paused" ? "resume" : "pause"}`);
 };
+// Whoever presses STOP may walk away, and cues that go on would be learnt from.
+on("brake", (brake) => current?.cued && quietly("POST", `${current.path}/${brake === "stopped" ? "pause" : "resume"}`));
 $("cue-abort").onclick = () => current && call("POST", `${current.path}/abort`);
