@@ -133,6 +133,7 @@ def page(program):
             executable_path=path, args=["--disable-background-networking"]
         )
         page, problems = browser.new_page(), []
+        page.set_default_timeout(90_000)  # a command can take that long to start on a busy computer
         page.on("pageerror", lambda error: problems.append(error))
         page.on("dialog", lambda dialog: problems.append(dialog))
         page.on("request", lambda r: r.url.startswith("http://127.0.0.1") or problems.append(r.url))

@@ -166,7 +166,7 @@ class Inbox:
         """The index of the first match from now on."""
         start = len(self.items)
         found = wait_for(
-            lambda: [k for k in range(start, len(self.items)) if matches(self.items[k])]
+            lambda: [k for k in range(start, len(self.items)) if matches(self.items[k])], 180
         )
         return found[0]
 

@@ -20,7 +20,8 @@ from bci_online.streams.outlets import eeg_outlet, marker_outlet
 log = logging.getLogger(__name__)
 
 CHUNK_S = 1 / 32
-GRACE_S = 0.3  # for a consumer to open the markers as well
+GRACE_S = 1.5  # at most, for a consumer to open the markers as well
+SETTLE_S = 0.1  # between being connected and being sent to
 LINGER_S = 1.0  # an outlet has no flush
 SEAM_S = 0.4  # between files, long enough to count as a gap
 FAST_GAP_S = 1.5  # stamps that run fast hide any shorter gap
@@ -48,7 +49,8 @@ def replay(
     log.info(f"Stream {name!r} is ready, and plays as soon as something reads it.")
     while not eeg.wait_for_consumers(0.1):
         pass
-    time.sleep(GRACE_S)
+    markers.wait_for_consumers(GRACE_S)
+    time.sleep(SETTLE_S)
     start = now()
     for recording in cycle(recordings) if loop else recordings:
         stamps = start + _schedule(recording, speed)

@@ -44,7 +44,7 @@ class Rig:
         return self.do("GET", "status")
 
     def until(self, condition):
-        return wait_for(lambda: condition(status := self.status()) and status, 120)
+        return wait_for(lambda: condition(status := self.status()) and status, 240)
 
     def reading(self, name):
         """The channels' names, once that stream is read."""

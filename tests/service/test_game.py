@@ -176,7 +176,7 @@ def test_the_demo_and_a_real_headset_never_pass_for_each_other(keep, serve, mode
 
 @pytest.mark.slow
 def test_a_replay_is_tallied_for_whoever_asks_later(serve, model, monkeypatch):
-    monkeypatch.setattr(replay, "GRACE_S", 2)  # for the markers to be found on a busy computer
+    monkeypatch.setattr(replay, "GRACE_S", 30)  # for the markers to be found on a busy computer
     recording, name = synthetic_recording(1, seed=7), unique()
     learnt = [{"name": "a.xdf", "fingerprint": recording.fingerprint()}]
     rig = serve(replace(model, provenance={"files": learnt}), name)
@@ -190,7 +190,7 @@ def test_a_replay_is_tallied_for_whoever_asks_later(serve, model, monkeypatch):
 
 @pytest.mark.slow
 def test_a_replay_with_unknown_markers_gets_a_hint(serve, model, monkeypatch):
-    monkeypatch.setattr(replay, "GRACE_S", 2)
+    monkeypatch.setattr(replay, "GRACE_S", 30)
     recording, name = synthetic_recording(1), unique()
     recording.markers = [replace(marker, text="T1") for marker in recording.markers]
     rig = serve(model, name)

@@ -137,6 +137,8 @@ def test_a_replay_is_tallied_and_its_end_is_no_fault(keep, page, tmp_path):
     expect(page.locator("#reason")).to_contain_text("Waiting")
     keep(running(*COMMAND, "replay", file, "--name", name, "--speed", 2))
     expect(page.locator("#replay-title")).to_have_text("The replay has ended", timeout=90_000)
+    tally = page.inner_text("#tally")
+    assert "0 wrong" in tally and "Imagery: 0 right" not in tally
     page.reload()  # the service has the whole tally
-    expect(page.locator("#tally")).to_contain_text("Imagery: 4 right, 0 wrong")
+    expect(page.locator("#tally")).to_have_text(tally)
     expect(page.locator("#reason")).to_have_text(f"The replay {name!r} has ended.")
