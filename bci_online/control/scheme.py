@@ -15,12 +15,13 @@ class Evidence:
 
     probabilities: Mapping[str, float]  # of the model's directions, given that one is meant
     rest_probability: float
+    window_s: float = 2.0
 
 
 class Scheme:
     """Turns intents into commands. It keeps no clock: the decoder says how much signal has passed.
 
-    It is not asked during a fault or a pause, so those hold its pointer.
+    It does not `step` during a fault or a pause, so those hold its pointer.
     """
 
     name: ClassVar[str]
@@ -29,6 +30,9 @@ class Scheme:
     any_imagery: ClassVar[bool] = False  # whether it matters only that there is imagery, not which
     sensitivity_factor: ClassVar[float] = 1.0  # over 1 if the scheme itself stops some false moves
     withheld: ClassVar[Reason] = "uncertain"  # the reason for a STOP in spite of an intent
+    sensitivity_means: ClassVar[str] = (
+        "The sensitivity is the share of rest time that may move. Higher reacts more, and errs more."
+    )
 
     def __init__(self, classes: Sequence[str]) -> None:
         self.imageries = [name for name in classes if name != REST]
@@ -48,6 +52,26 @@ class Scheme:
     ) -> Command:
         """The command for the next hop of `seconds`. The `intent` is what has passed the gate."""
         raise NotImplementedError
+
+    # The next five are for a scheme that gathers evidence of its own, beside the gate.
+
+    @property
+    def evidence_for(self) -> dict[str, float] | None:
+        """How near each direction is to moving, from 0 to 1."""
+        return None
+
+    def set_sensitivity(self, sensitivity: float) -> None:
+        """Move more or less readily."""
+
+    def interrupt(self, seconds: float) -> None:
+        """In place of a step, for a hop whose window is spoilt."""
+
+    def forget(self) -> None:
+        """Nothing that it has gathered may lead to a move."""
+
+    def rehearse(self, seconds: float, evidence: Evidence) -> float | None:
+        """In place of a step, during a pause. Gives how near a move would be, from 0 to 1."""
+        return None
 
     def how(self, actions: Mapping[str, str]) -> str:
         """How to steer by it, given a few words for each imagery."""

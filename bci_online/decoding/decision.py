@@ -23,7 +23,10 @@ class Decision:
     probabilities : dict or None
         Of the model's directions, given that one is meant. None if no window was classified.
     rest_probability, evidence, threshold : float or None
-        What the gate works with. A move needs `evidence` above `threshold`.
+        What the gate works with. A move needs `evidence` to reach `threshold`.
+    evidence_for : dict or None
+        Under `weigh`, how near each of U, R, D and L is to moving, from 0 to 1. Then `evidence` is
+        that of the pointer's direction, and `threshold` is 1. It is None during a pause.
     seq, sample : int
         The count of decisions, and of samples at 128 Hz.
     lsl_time, latency_ms : float or None
@@ -54,6 +57,7 @@ class Decision:
     left_out: list[str] = field(default_factory=list)
     intent: Direction | None = None
     pointer: Direction | None = None
+    evidence_for: dict[str, float] | None = None
 
     def to_json(self) -> str:
         """Its attributes, as one line of JSON."""

@@ -54,8 +54,9 @@ class Decoder:
     hop_s : float
         The time between decisions.
     sensitivity : float
-        The share of rest time that may move.
-    scheme : {"direct", "scan", "turn-go"}
+        The share of rest time that may move. Under "weigh", each 0.1 allows about one false move in
+        a minute of rest.
+    scheme : {"direct", "scan", "turn-go", "weigh"}
         How imagery steers.
     without : list of str
         Electrodes to leave out, whatever their signal.
@@ -126,6 +127,7 @@ class Decoder:
         check_sensitivity(sensitivity)
         self._sensitivity = sensitivity
         share = min(sensitivity * self.scheme.sensitivity_factor, 1.0)
+        self.scheme.set_sensitivity(sensitivity)
         self.gate.threshold = self.model.threshold(share, self._switching)
 
     def set_scheme(self, name: str) -> None:
@@ -133,7 +135,7 @@ class Decoder:
 
         Parameters
         ----------
-        name : {"direct", "scan", "turn-go"}
+        name : {"direct", "scan", "turn-go", "weigh"}
             The scheme, which begins with its pointer at the start.
         """
         self.scheme = make_scheme(name, self.model.classes)
@@ -221,8 +223,9 @@ class Decoder:
             if windows.clean[k]:
                 self._steer(decision, next(rows), standing, seconds)
             else:
-                self.gate.reset()
-                decision.reason, decision.detail = self._explain(windows.states[k], standing)
+                self._refuse(decision, seconds, *self._explain(windows.states[k], standing))
+            if not self.paused:
+                decision.evidence_for = self.scheme.evidence_for
         self.on_stage("gate")
         return decisions
 
@@ -243,18 +246,20 @@ class Decoder:
         move = self.gate.push(as_switch(row[None]) if self._switching else row[None])[0]
         *probabilities, rest = row.tolist()
         if math.isnan(sum(probabilities) + rest):
-            decision.reason, decision.detail = "artifact", "The window gives no finite features."
+            self._refuse(decision, seconds, "artifact", "The window gives no finite features.")
             return
         decision.probabilities = dict(zip(self.model.directions, probabilities, strict=True))
+        weighed = None
         if standing.reference and not standing.reference.trusted:
-            self.gate.reset()
-            decision.reason, decision.detail = "uncertain", SETTLING
+            self._refuse(decision, seconds, "uncertain", SETTLING)
         else:
             if move != NO_MOVE:
                 choice = int(np.argmax(probabilities)) if self._switching else move
                 decision.intent = cast(Direction, self.model.directions[choice])
-            if not self.paused:
-                evidence = Evidence(decision.probabilities, rest)
+            evidence = Evidence(decision.probabilities, rest, self.model.window / RATE_HZ)
+            if self.paused:
+                weighed = self.scheme.rehearse(seconds, evidence)
+            else:
                 decision.command = self.scheme.step(decision.intent, seconds, evidence)
                 decision.pointer = self.scheme.pointer
             if decision.command == "STOP":
@@ -263,6 +268,17 @@ class Decoder:
         decision.rest_probability = rest
         decision.evidence = max(self.gate.evidence.tolist())
         decision.threshold = min(self.gate.threshold, 1.0)
+        if filled := self.scheme.evidence_for:
+            decision.evidence = filled[decision.pointer or ""] if weighed is None else weighed
+            decision.threshold = 1.0
+
+    def _refuse(self, decision: Decision, seconds: float, reason: Reason, detail: str) -> None:
+        """A blink only interrupts. After anything worse, or a pause, old evidence is worthless."""
+        decision.reason, decision.detail = reason, detail
+        self.gate.reset()
+        self.scheme.interrupt(seconds)
+        if self.paused or reason != "artifact":
+            self.scheme.forget()
 
     def _explain(self, states: Array, standing: Standing) -> tuple[Reason, str]:
         worst = states[states != quality.GOOD].min()

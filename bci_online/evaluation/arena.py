@@ -5,10 +5,12 @@ of radius 2 lie 6 away. One is asked for, and a round ends on any of them, or af
 """
 
 import math
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Literal
 
+from bci_online.evaluation.statistics import bits_per_choice
 from bci_online.names import Command, Direction
 
 EDGE, TARGET_RADIUS, ROUND_S, BREAK_S = 6.0, 2.0, 60.0, 4.0
@@ -25,6 +27,17 @@ class Attempt:
     outcome: Outcome
     seconds: float
     reached: Direction | None = None
+    start_s: float = field(default=0.0, compare=False)  # to the first wished move, or to the end
+    targets: int = field(default=len(STEPS), compare=False)  # that could have been asked for
+
+
+def bits_per_minute(rounds: Sequence[Attempt]) -> float:
+    """Wolpaw's, for the rounds that reached a target, over all rounds and their breaks."""
+    hits, bits = [played for played in rounds if played.reached], 0.0
+    for targets in {played.targets for played in hits} - {1}:
+        rights = [played.outcome == "right" for played in hits if played.targets == targets]
+        bits += len(rights) * bits_per_choice(fmean(rights), targets)
+    return 60 * bits / sum(played.seconds + BREAK_S for played in rounds)
 
 
 @dataclass
@@ -47,6 +60,7 @@ class TargetRound:
     def __init__(self, asked: Direction, directions: Collection[str] = STEPS) -> None:
         self.asked, self.cursor, self.seconds = asked, Cursor(), 0.0
         self._directions = [name for name in STEPS if name in directions]
+        self._start_s: float | None = None
 
     def wish(self) -> Direction:
         """The direction that brings the cursor nearest to the target."""
@@ -55,14 +69,21 @@ class TargetRound:
 
     def advance(self, command: Command, seconds: float) -> Attempt | None:
         """Obey a command for so long. If that ends the round, say how."""
+        if self._start_s is None and command == self.wish():
+            self._start_s = self.seconds
         self.cursor.move(command, seconds)
         self.seconds += seconds
         for name, centre in TARGETS.items():
             if math.dist((self.cursor.x, self.cursor.y), centre) <= TARGET_RADIUS:
-                return Attempt("right" if name == self.asked else "wrong", self.seconds, name)
+                return self._ended("right" if name == self.asked else "wrong", name)
         if self.seconds >= ROUND_S or self._is_hopeless():
-            return Attempt("timed_out", min(self.seconds, ROUND_S))
+            return self._ended("timed_out", None)
         return None
+
+    def _ended(self, outcome: Outcome, reached: Direction | None) -> Attempt:
+        seconds = min(self.seconds, ROUND_S)
+        start_s = seconds if self._start_s is None else self._start_s
+        return Attempt(outcome, seconds, reached, start_s, len(self._directions))
 
     def _way_to_go(self) -> tuple[float, float]:
         x, y = TARGETS[self.asked]

@@ -67,6 +67,8 @@ class Comparison:
         if self.has_task:
             rows = tables.task_rows(self.results)
             parts.append(f"{tables.TASK_TITLE}\n{as_text(rows)}\n{CAVEAT}")
+            rows = tables.feel_rows(self.results)
+            parts.append(f"{tables.FEEL_TITLE}\n{as_text(rows)}\n{tables.FEEL_METHOD}")
         return "\n\n".join(parts)
 
     __repr__ = __str__
@@ -97,6 +99,7 @@ def write_report(comparison: Comparison, path: Path, command: str) -> None:
     overview = {} if comparison.is_single else _titled(comparison)
     if overview and comparison.has_task:
         overview[tables.TASK_TITLE] = tables.task_rows(comparison.results)
+        overview[tables.FEEL_TITLE] = tables.feel_rows(comparison.results)
     if comparison.left_out:
         overview["Left out"] = [["Who, and why"], *([why] for why in comparison.left_out)]
     sections = [table(rows, title) for title, rows in overview.items()]

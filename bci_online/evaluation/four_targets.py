@@ -1,72 +1,61 @@
 """The four-target task, played through the real decoder by a simulated pilot."""
 
-from collections import Counter, deque
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import numpy as np
 
 from bci_online.control import schemes_for
-from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.model import Model
 from bci_online.decoding.recentring import SETTLED_S
 from bci_online.errors import UserError
-from bci_online.evaluation.arena import BREAK_S, STEPS, Attempt, TargetRound
+from bci_online.evaluation.arena import BREAK_S, STEPS, Attempt, bits_per_minute
+from bci_online.evaluation.pilot import Pilot
 from bci_online.evaluation.run_score import decoder_for
 from bci_online.evaluation.score import TaskScore
 from bci_online.evaluation.scoring import Evaluation
 from bci_online.evaluation.trial_head import TrialHead, shuffled
-from bci_online.names import DIRECTIONS, RATE_HZ, REST, Command, Direction
+from bci_online.names import DIRECTIONS, REST
 from bci_online.progress import track
 from bci_online.training.runs import Run
 from bci_online.ways.way import Steering
 
-REACTION_S = 0.5
+SETTLING_S, LONG_REST_S = 30.0, 120.0  # false moves are counted in the second
 CAVEAT = (
     "A simulated pilot played these from held-out trials. It does not learn, as a person would, "
     "and it plays the same few trials again and again."
 )
 
 
-class Pilot:
-    """Wishes for the direction that brings it nearest, and imagines what its scheme asks for."""
+@dataclass(frozen=True)
+class _Drive:
+    """What one scheme gave on one fold."""
 
-    def __init__(self, decoder: Decoder, head: TrialHead, seed: int) -> None:
-        self._decoder, self._head, self._random = decoder, head, np.random.default_rng(seed)
-        self._hop_s = decoder.hop / RATE_HZ
-        self._meant = deque([REST] * round(REACTION_S / self._hop_s))
-
-    def rest(self, seconds: float) -> None:
-        for _ in range(round(seconds / self._hop_s)):
-            self._hop([])
-
-    def play(self, asked: Direction) -> Attempt:
-        played = TargetRound(asked)
-        while True:
-            command = self._hop(self._decoder.scheme.imagery_for(played.wish()))
-            if attempt := played.advance(command, self._hop_s):
-                return attempt
-
-    def _hop(self, imageries: Sequence[str]) -> Command:
-        imageries = [name for name in imageries if name in self._head.trials] or [REST]
-        going_on = self._meant[-1] in imageries
-        self._meant.append(self._meant[-1] if going_on else str(self._random.choice(imageries)))
-        self._head.imagining = self._meant.popleft()
-        return self._decoder.push(self._head.take(self._decoder.hop))[-1].command
+    rounds: list[Attempt]
+    stops_s: list[float]
+    false_moves: int  # in a long rest
 
 
-def play(
-    model: Model, runs: Sequence[Run], scheme: str, targets: Sequence[int], sensitivity: float
-) -> list[Attempt]:
+def _pilot(model: Model, runs: Sequence[Run], steering: Steering, seed: int) -> Pilot:
+    return Pilot(decoder_for(model, runs[0], steering), TrialHead(runs, seed), seed)
+
+
+def _drive(model: Model, runs: Sequence[Run], steering: Steering, targets: Sequence[int]) -> _Drive:
     """A round for each of `targets`, which count round the directions. `runs` are held out."""
-    decoder = decoder_for(model, runs[0], Steering(scheme, sensitivity))
-    pilot, rounds = Pilot(decoder, TrialHead(runs, targets[0]), targets[0]), []
+    wishes = [list(STEPS)[target % len(STEPS)] for target in targets]
+    pilot, rounds, stops_s = _pilot(model, runs, steering, targets[0]), [], []
     pilot.rest(SETTLED_S - BREAK_S)  # as the page asks of a person
-    for target in targets:
+    for wish in wishes:
         pilot.rest(BREAK_S)
-        rounds.append(pilot.play(list(STEPS)[target % len(STEPS)]))
-    return rounds
+        rounds.append(pilot.play(wish))
+    for wish in wishes[: (len(wishes) + 1) // 2]:
+        pilot.rest(BREAK_S)
+        stops_s.append(pilot.stop_s(wish))
+    idler = _pilot(model, runs, steering, targets[0] + 1)
+    idler.false_moves(SETTLING_S)
+    return _Drive(rounds, [*filter(None, stops_s)], idler.false_moves(LONG_REST_S))
 
 
 def playable(model: Model, directions: Sequence[str]) -> list[str]:
@@ -75,20 +64,24 @@ def playable(model: Model, directions: Sequence[str]) -> list[str]:
     return [name for name in schemes if name != "direct" or len(directions) == len(DIRECTIONS)]
 
 
-def task_scores(evaluation: Evaluation, rounds: int) -> dict[str, TaskScore]:
+def task_scores(
+    evaluation: Evaluation, rounds: int, schemes: Sequence[str] | None = None
+) -> dict[str, TaskScore]:
     """By scheme, over `rounds` that are shared out among the folds. Empty without rest trials."""
     folds = [(fold[0].model, [score.run for score in fold]) for fold in evaluation.folds]
     if evaluation.one_model:  # so every file is unseen
         folds = [(folds[0][0], [score.run for score in evaluation.runs])]
     shares = [part.tolist() for part in np.array_split(np.arange(rounds), len(folds))]
+    schemes = schemes or playable(folds[0][0], evaluation.directions)
     scores: dict[str, TaskScore] = {}
-    for scheme in track(playable(folds[0][0], evaluation.directions), "Playing four targets"):
-        real: list[Attempt] = []
-        lucky: list[Attempt] = []
+    for scheme in track(schemes, "Playing four targets"):
+        steering = Steering(scheme, evaluation.sensitivity)
+        real: list[_Drive] = []
+        lucky: list[_Drive] = []
         for seed, ((model, runs), targets) in enumerate(zip(folds, shares, strict=True)):
             if targets and _has_rest(runs) and _has_rest(dealt := shuffled(runs, seed)):
-                real += play(model, runs, scheme, targets, evaluation.sensitivity)
-                lucky += play(model, dealt, scheme, targets, evaluation.sensitivity)
+                real.append(_drive(model, runs, steering, targets))
+                lucky.append(_drive(model, dealt, steering, targets))
         if real:
             scores[scheme] = replace(_tally(real), shuffled=_tally(lucky))
     return scores
@@ -102,7 +95,13 @@ def _has_rest(runs: Sequence[Run]) -> bool:
     return True
 
 
-def _tally(rounds: Sequence[Attempt]) -> TaskScore:
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
+def _tally(drives: Sequence[_Drive]) -> TaskScore:
+    rounds = [played for drive in drives for played in drive.rounds]
     counts = Counter(played.outcome for played in rounds)
     return TaskScore(
         rounds=len(rounds),
@@ -110,6 +109,10 @@ def _tally(rounds: Sequence[Attempt]) -> TaskScore:
         wrong=counts["wrong"] / len(rounds),
         timed_out=counts["timed_out"] / len(rounds),
         seconds=fmean(played.seconds for played in rounds),
+        false_moves_per_minute=fmean(drive.false_moves for drive in drives) * 60 / LONG_REST_S,
+        start_s=fmean(played.start_s for played in rounds),
+        stop_s=_mean(stop_s for drive in drives for stop_s in drive.stops_s),
+        bits_per_minute=bits_per_minute(rounds),
     )
 
 
@@ -123,4 +126,8 @@ def mean_task_score(scores: Sequence[TaskScore]) -> TaskScore:
         timed_out=fmean(score.timed_out for score in scores),
         seconds=fmean(score.seconds for score in scores),
         shuffled=mean_task_score(shuffled) if shuffled else None,
+        false_moves_per_minute=_mean(score.false_moves_per_minute for score in scores),
+        start_s=_mean(score.start_s for score in scores),
+        stop_s=_mean(score.stop_s for score in scores),
+        bits_per_minute=_mean(score.bits_per_minute for score in scores),
     )

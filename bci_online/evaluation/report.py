@@ -58,7 +58,6 @@ def section(evaluation: Evaluation, heading: str, score: Score | None = None) ->
     score = score or evaluation.score()
     maps, about_maps = figures.scalp_maps(evaluation)
     shown = min(len(evaluation.runs), figures.MAX_TIMELINES)
-    task = [[scheme, *tables.task_cells(played)] for scheme, played in score.task.items()]
     files = [[file.name, file.fingerprint] for file in score.files]
     return "".join(
         [
@@ -66,7 +65,7 @@ def section(evaluation: Evaluation, heading: str, score: Score | None = None) ->
             *(f"<p>{escape(line)}</p>" for line in (*score.verdict, recommendation(score.scheme))),
             *(f'<p class="warning">{escape(note)}</p>' for note in score.warnings),
             table(tables.score_rows(score), "Main measures"),
-            f"{table([tables.TASK_HEADER, *task], 'Four targets')}<p>{CAVEAT}</p>" if task else "",
+            _task(score) if score.task else "",
             '<div class="pair"><div><h3>Confusion matrix</h3>',
             _figure(
                 figures.confusion(score.classes, np.array(score.confusion)),
@@ -89,6 +88,15 @@ def section(evaluation: Evaluation, heading: str, score: Score | None = None) ->
             table(tables.prediction_rows(score), "Cues, and what was decoded"),
             "</details>",
         ]
+    )
+
+
+def _task(score: Score) -> str:
+    rounds = [[scheme, *tables.task_cells(played)] for scheme, played in score.task.items()]
+    feel = [[scheme, *tables.feel_cells(played)] for scheme, played in score.task.items()]
+    return (
+        f"{table([tables.TASK_HEADER, *rounds], 'Four targets')}<p>{CAVEAT}</p>"
+        f"{table([tables.FEEL_HEADER, *feel], tables.FEEL_TITLE)}<p>{tables.FEEL_METHOD}</p>"
     )
 
 

@@ -121,6 +121,16 @@ class TaskScore:
         The mean length of a round.
     shuffled : TaskScore or None
         The same with the trials' labels shuffled, which is what no control gives.
+    false_moves_per_minute : float or None
+        The moves that begin in a long rest.
+    start_s : float or None
+        The mean time from a round's start to the first move towards its target. A round with no
+        such move counts with its whole length.
+    stop_s : float or None
+        The mean time from the end of imagery, a second into a move, to a STOP that lasts 2 s.
+        It is None if no move lasted a second.
+    bits_per_minute : float or None
+        Wolpaw's, for the rounds that reached a target, over all rounds and their breaks.
     """
 
     rounds: int
@@ -129,6 +139,10 @@ class TaskScore:
     timed_out: float
     seconds: float
     shuffled: "TaskScore | None" = None
+    false_moves_per_minute: float | None = None
+    start_s: float | None = None
+    stop_s: float | None = None
+    bits_per_minute: float | None = None
 
     @classmethod
     def from_dict(cls, facts: Mapping[str, Any]) -> Self:

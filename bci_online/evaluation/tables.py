@@ -1,6 +1,6 @@
 """Scores as rows of text, for the terminal and for the report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from bci_online.evaluation.four_targets import mean_task_score
@@ -18,6 +18,14 @@ TASK_HEADER = [
     *("Scheme", "Rounds", "Right target", "Wrong target", "Seconds"),
     *("Shuffled: right", "Shuffled: wrong", "Shuffled: seconds"),
 ]
+FEEL_TITLE = "What a driver feels"
+FEEL_HEADER = [
+    *("Scheme", "False moves a minute", "Seconds to start", "Seconds to stop", "Bits a minute"),
+]
+FEEL_METHOD = (
+    "False moves are counted in a long rest. The start includes waiting for the pointer, and the "
+    "stop is timed from the end of imagery."
+)
 
 
 class _Played(NamedTuple):
@@ -111,6 +119,17 @@ def comparison_rows(comparison: Sequence[RecipeScore]) -> Rows:
 
 def task_rows(results: Sequence[Result]) -> Rows:
     """The four-target task by scheme, and over several subjects, each recipe's means."""
+    return _by_scheme(results, TASK_HEADER, task_cells)
+
+
+def feel_rows(results: Sequence[Result]) -> Rows:
+    """What a driver feels, in the rows of `task_rows`."""
+    return _by_scheme(results, FEEL_HEADER, feel_cells)
+
+
+def _by_scheme(
+    results: Sequence[Result], headings: list[str], cells: Callable[[TaskScore], list[str]]
+) -> Rows:
     played = [
         _Played(result.subject, result.recipe, scheme, score)
         for result in results
@@ -123,10 +142,10 @@ def task_rows(results: Sequence[Result]) -> Rows:
             played.append(_Played("Mean", recipe, scheme, mean_task_score(scores)))
     several_recipes = len({row.recipe for row in played}) > 1
     header = ["Subject"] * several_subjects + ["Recipe"] * several_recipes
-    rows = [[*header, *TASK_HEADER]]
+    rows = [[*header, *headings]]
     for row in played:
         names = [row.subject] * several_subjects + [row.recipe] * several_recipes
-        rows.append([*names, row.scheme, *task_cells(row.score)])
+        rows.append([*names, row.scheme, *cells(row.score)])
     return rows
 
 
@@ -136,6 +155,12 @@ def task_cells(score: TaskScore) -> list[str]:
     for part in filter(None, (score, score.shuffled)):
         cells += [percent(part.right), percent(part.wrong), f"{part.seconds:.0f}"]
     return cells
+
+
+def feel_cells(score: TaskScore) -> list[str]:
+    """In the order of `FEEL_HEADER`."""
+    figures = score.false_moves_per_minute, score.start_s, score.stop_s, score.bits_per_minute
+    return [*map(_number, figures)]
 
 
 def prediction_rows(score: Score) -> Rows:
