@@ -51,7 +51,9 @@ Record = Annotated[
     Path | None,
     Option(metavar="FILE", help="Save EEG, cues, decisions, models and settings as XDF."),
 ]
-Scheme = Annotated[Text, Option(help="How imagery steers: direct (the default), scan or turn-go.")]
+Scheme = Annotated[
+    Text, Option(help="How imagery steers: direct (the default), weigh, scan or turn-go.")
+]
 LslName = Annotated[
     str, Option(metavar="NAME", help="The service's outlets are NAME-commands, -cues and so on.")
 ]

@@ -31,7 +31,8 @@ class Scheme:
     sensitivity_factor: ClassVar[float] = 1.0  # over 1 if the scheme itself stops some false moves
     withheld: ClassVar[Reason] = "uncertain"  # the reason for a STOP in spite of an intent
     sensitivity_means: ClassVar[str] = (
-        "The sensitivity is the share of rest time that may move. Higher reacts more, and errs more."
+        "A move starts when its bar passes the line. The sensitivity is the share of rest time "
+        "that may move: higher reacts more, and errs more."
     )
 
     def __init__(self, classes: Sequence[str]) -> None:

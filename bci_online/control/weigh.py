@@ -14,19 +14,19 @@ from bci_online.errors import enumerated
 from bci_online.names import REST, SENSITIVITY, Command, Direction
 
 # Weighing. Windows overlap, so a longer one brings less that is new each second.
-WEIGHT_PER_WINDOW = 1.2  # of log odds, for a contrast of 1 that lasts as long as a window
+WEIGHT_PER_WINDOW = 1.5  # of log odds, for a contrast of 1 that lasts as long as a window
 REACTION_S = 0.5
-MEMORY_S = 200.0
+MEMORY_S = 130.0
 # The pointer
 DWELL_BEYOND_WINDOW_S = 1.5
 LINGER_S = 1.5  # after a move
-LIKELY = 0.6  # it stays on a direction that is this probable
+LIKELY = 0.55  # it stays on a direction that is this probable
 RISING = 0.4  # and for up to a second dwell, on one whose contrast is this high
 # Moves, in log odds
-START, END, AFTER = 2.2, 0.7, 0.0  # at the default sensitivity
-FALSE_MOVES_SLOPE = 0.62  # by which their logarithm falls as `START` rises
+START, END, AFTER = 2.5, 0.7, 0.0  # at the default sensitivity
+FALSE_MOVES_SLOPE = 0.66  # by which their logarithm falls as `START` rises
 LEAST_START = 0.0
-MOVING_WEIGHT, MOVING_MEMORY_S = 1.7, 9.0  # a move must keep earning its evidence
+MOVING_MEMORY_S = 7.5  # a move must keep earning its evidence
 LONGEST_MOVE_S, SHORTEST_STOP_S = 6.0, 0.5
 
 
@@ -36,8 +36,8 @@ class Weigh(Scheme):
     title = "Weigh"
     name, needs, any_imagery = "weigh", "an imagery and rest", True
     sensitivity_means = (
-        "Each 10 % of sensitivity allows about one false move in a minute of rest. Higher starts "
-        "sooner, and errs more."
+        "A move starts when its bar is full. Each 10 % of sensitivity allows about one false move "
+        "in a minute of rest: higher starts sooner, and errs more."
     )
 
     def __init__(self, classes: Sequence[str]) -> None:
@@ -65,7 +65,6 @@ class Weigh(Scheme):
         self._has_stepped = False
 
     def interrupt(self, seconds: float) -> None:
-        self._contrast.interrupt()
         if self._moved_s is not None:
             self._end_move()
         self._wishes.fade(seconds, MOVING_MEMORY_S)
@@ -131,7 +130,7 @@ class Weigh(Scheme):
         weight = WEIGHT_PER_WINDOW * contrast * seconds / evidence.window_s
         share = (self._pointed_s - REACTION_S) / (evidence.window_s - REACTION_S / 2)
         share = min(max(share, 0.0), 1.0)
-        self._wishes.weigh(self._pointed, share * weight * (MOVING_WEIGHT if is_moving else 1))
+        self._wishes.weigh(self._pointed, share * weight)
         if self._has_stepped and share < 1:
             self._wishes.weigh(CLOCKWISE[CLOCKWISE.index(self._pointed) - 1], (1 - share) * weight)
         self._wishes.fade(seconds, MOVING_MEMORY_S if is_moving else MEMORY_S)

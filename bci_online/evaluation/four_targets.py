@@ -1,7 +1,7 @@
 """The four-target task, played through the real decoder by a simulated pilot."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -16,6 +16,7 @@ from bci_online.evaluation.pilot import Pilot
 from bci_online.evaluation.run_score import decoder_for
 from bci_online.evaluation.score import TaskScore
 from bci_online.evaluation.scoring import Evaluation
+from bci_online.evaluation.statistics import mean_of_known
 from bci_online.evaluation.trial_head import TrialHead, shuffled
 from bci_online.names import DIRECTIONS, REST
 from bci_online.progress import track
@@ -95,11 +96,6 @@ def _has_rest(runs: Sequence[Run]) -> bool:
     return True
 
 
-def _mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
-
-
 def _tally(drives: Sequence[_Drive]) -> TaskScore:
     rounds = [played for drive in drives for played in drive.rounds]
     counts = Counter(played.outcome for played in rounds)
@@ -111,7 +107,7 @@ def _tally(drives: Sequence[_Drive]) -> TaskScore:
         seconds=fmean(played.seconds for played in rounds),
         false_moves_per_minute=fmean(drive.false_moves for drive in drives) * 60 / LONG_REST_S,
         start_s=fmean(played.start_s for played in rounds),
-        stop_s=_mean(stop_s for drive in drives for stop_s in drive.stops_s),
+        stop_s=mean_of_known(stop_s for drive in drives for stop_s in drive.stops_s),
         bits_per_minute=bits_per_minute(rounds),
     )
 
@@ -126,8 +122,8 @@ def mean_task_score(scores: Sequence[TaskScore]) -> TaskScore:
         timed_out=fmean(score.timed_out for score in scores),
         seconds=fmean(score.seconds for score in scores),
         shuffled=mean_task_score(shuffled) if shuffled else None,
-        false_moves_per_minute=_mean(score.false_moves_per_minute for score in scores),
-        start_s=_mean(score.start_s for score in scores),
-        stop_s=_mean(score.stop_s for score in scores),
-        bits_per_minute=_mean(score.bits_per_minute for score in scores),
+        false_moves_per_minute=mean_of_known(score.false_moves_per_minute for score in scores),
+        start_s=mean_of_known(score.start_s for score in scores),
+        stop_s=mean_of_known(score.stop_s for score in scores),
+        bits_per_minute=mean_of_known(score.bits_per_minute for score in scores),
     )

@@ -1,5 +1,7 @@
 """The arithmetic of honest scores."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.stats import binom, binomtest, sem, t
 from sklearn.metrics import cohen_kappa_score
@@ -60,6 +62,12 @@ def bits_per_choice(accuracy: float, classes: int) -> float:
         return 0.0
     errors = (1 - accuracy) * np.log2((1 - accuracy) / (classes - 1)) if accuracy < 1 else 0
     return float(np.log2(classes) + accuracy * np.log2(accuracy) + errors)
+
+
+def mean_of_known(values: Iterable[float | None]) -> float | None:
+    """None if none is known."""
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None
 
 
 def paired_p_value(first: Array, second: Array) -> float:

@@ -94,6 +94,6 @@ def _pooled(scores: Mapping[str, Score]) -> dict[str, Any]:
             name: float(np.mean([getattr(score.streaming, name) for score in each]))
             for name in shares
         },
-        "scheme": "scan",
+        "scheme": "weigh",
         "verdict": pooled_verdict(each),
     }

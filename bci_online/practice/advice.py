@@ -5,8 +5,11 @@ from bci_online.practice.profile import Profile
 from bci_online.ways.imagery import IMAGERY
 
 IMAGERIES = IMAGERY.actions
-FAIR_TRY = 3  # rounds, before an imagery is given up
+FAIR_TRY = 3  # rounds, before one imagery is given up for a better one
+EARLIEST_VERDICT = 2  # rounds, before a person is told that nothing shows
+FAINT = 0.65  # of trials told from rest; after two rounds, luck gives that one time in twenty
 TOO_SPOILT = 0.25
+FEEL_IT = "Feel the movement rather than picture it, and keep repeating it until the cue ends."
 
 
 def advise(profile: Profile) -> list[str]:
@@ -24,25 +27,38 @@ def advise(profile: Profile) -> list[str]:
     best = IMAGERIES[max(scores, key=lambda name: scores[name].against_rest)]
     tried = [r for r in profile.rounds if r.imageries == profile.imageries]
     if working:
-        way = "Drive" if len(working) == len(scores) else "Drive, with “Scan”"  # it needs only one
+        way = "Drive" if len(working) == len(scores) else "Drive, with “Weigh”"  # it needs only one
         either = enumerated(working, "or")
         lines.append(f"Imagining {either} works. That is enough to steer: try {way}.")
     if working and len(working) < len(scores) and len(tried) >= FAIR_TRY:
         lines.append(f"For steadier control, practise with {best} alone.")
     elif working:
         lines.append("More rounds make it steadier.")
-    elif len(tried) < FAIR_TRY:
+    elif len(tried) < EARLIEST_VERDICT:
+        lines.append(f"It is too early to tell, so do another round. {FEEL_IT}")
+    elif overall.against_rest >= FAINT:
         lines.append(
-            "It is too early to tell, so do another round. Feel the movement rather than picture "
-            "it, and keep repeating it until the cue ends."
+            f"Your imagery shows, but faintly, and {best} shows best. Try Drive with “Weigh”, "
+            f"which adds up weak evidence, and go on practising. {FEEL_IT}"
         )
     else:
-        used = {name for played in profile.rounds for name in played.imageries}
-        fresh = [words for name, words in IMAGERIES.items() if name not in used]
-        lines.append(
-            f"Nothing works yet. Try {enumerated(fresh, 'or')} instead."
-            if fresh
-            else f"Nothing works yet, and {best} came nearest. Check for alpha in Set-up, move "
-            "electrodes towards C3 and C4, or come back another day: some people need several."
-        )
+        lines += _nothing_shows(profile)
     return lines
+
+
+def _nothing_shows(profile: Profile) -> list[str]:
+    used = {name for played in profile.rounds for name in played.imageries}
+    fresh = [words for name, words in IMAGERIES.items() if name not in used]
+    lines = [
+        "So far your imagery cannot be told from rest, so steering would be mostly luck. That is "
+        "not your fault: it is so for about one person in four, and it says nothing about your "
+        "health or your effort."
+    ]
+    if fresh:
+        lines.append(f"Try {enumerated(fresh, 'or')} instead: another movement may show better.")
+    return [
+        *lines,
+        "You can also check for alpha in Set-up, to see that the electrodes work, and move some "
+        "towards C3 and C4. Small real movements of the fingers often show where imagined ones do "
+        "not. Or come back another day, rested: some people need several.",
+    ]

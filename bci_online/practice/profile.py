@@ -70,6 +70,10 @@ class GameRound(BaseModel):
     scheme: str
     model: str
     sensitivity: float
+    start_s: float | None = Field(default=None, description="To the first move towards the target.")
+    stop_s: float | None = Field(default=None, description="From the right target to STOP.")
+    rest_s: float = Field(default=0, description="Called for, in it and in the break before it.")
+    false_moves: int = Field(default=0, description="Those that began in that rest.")
 
 
 class StreamSettings(BaseModel):

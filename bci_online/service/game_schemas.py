@@ -19,6 +19,11 @@ class GameScore(BaseModel):
     timed_out: int = 0
     seconds: float | None = Field(default=None, description="A round's mean.")
     bits_per_minute: float = 0.0
+    false_moves_per_minute: float | None = Field(
+        default=None, description="Of the time in which the scheme called for rest."
+    )
+    start_s: float | None = Field(default=None, description="The rounds' mean.")
+    stop_s: float | None = Field(default=None, description="The rounds' mean.")
     luck: str = Field(default="", description="The score beside what luck would give, in words.")
 
 
@@ -42,6 +47,7 @@ class GameStatus(BaseModel):
     seconds_left: float | None = Field(description="Of this round.")
     player: Literal["user", "demo"] = Field(description="Of this round.")
     hint: str = Field(description="What to do now, or why the game stands still.")
+    imagine: list[str] = Field(description="Any of these is right just now. If none, rest is.")
     arena: Arena
     rounds: list[GameRound] = Field(description="Since Reset. The websocket has the newest 50.")
     bits_per_minute: float = Field(description="That of `score`.")

@@ -49,7 +49,7 @@ class Sensitivity(Request):
 class SchemeChoice(Request):
     """A control scheme to steer by."""
 
-    scheme: str = Field(description="direct, scan or turn-go.")
+    scheme: str = Field(description="direct, scan, turn-go or weigh.")
     recommended: bool = Field(False, description="It is no choice of the user's, so is not kept.")
 
 
@@ -236,7 +236,9 @@ class SchemeStatus(BaseModel):
     how: str = Field(description="How to steer by it. Empty if it is not usable.")
     has_pointer: bool
     any_imagery: bool = Field(description="It matters only that there is imagery, not which.")
+    fills: bool = Field(description="Its decisions have `evidence_for` each direction.")
     directions: list[str] = Field(description="Where it can move.")
+    sensitivity_means: str = Field(description="What the sensitivity does under it, in words.")
 
 
 class HoldStatus(BaseModel):

@@ -72,7 +72,7 @@ def serve(
         From marker to class, to show a stream's markers as cues on the page.
     baseline : path, Recording or mne.io.Raw, optional
         A recording of rest to re-centre the model on.
-    scheme : {"direct", "scan", "turn-go"}, optional
+    scheme : {"direct", "scan", "turn-go", "weigh"}, optional
         How imagery steers. `model.score["scheme"]` is the recommended one.
     sensitivity : float, optional
         The share of rest time that may move. By default the profile's, or 0.1.

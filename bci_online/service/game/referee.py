@@ -13,6 +13,7 @@ from bci_online.evaluation import arena
 from bci_online.evaluation.arena import Attempt, Cursor, TargetRound
 from bci_online.names import RATE_HZ, Direction
 from bci_online.practice.profile import GameRound, Signal
+from bci_online.service.game.feel import Feel, RestCount
 from bci_online.service.game.scorebook import Scorebook
 from bci_online.service.game_schemas import Arena, GameStatus
 from bci_online.streams.headset import SyntheticHeadset
@@ -67,7 +68,8 @@ class Referee:
             self._round: TargetRound | None = None
             self._conditions: _Conditions | None = None
             self._last: Attempt | None = None
-            self._rested_s = 0.0
+            self._rested_s, self._feel = 0.0, Feel()
+            self._cues: list[str] = []  # what the scheme asks of the player just now
             self._piloted = self._was_told = self._settling = False
 
     def start(self, while_watched: bool) -> None:
@@ -90,16 +92,18 @@ class Referee:
             way = way_of(model).name
             conditions = _Conditions(_signal_of(inlet), way, model.name, steering, directions)
             if conditions != self._conditions:
-                self._conditions, self._round = conditions, None
+                self._conditions, self._round, self._feel = conditions, None, Feel()
             head = self._headset if self._headset and self._headset.sends(inlet.found) else None
             is_told = head is None or head.is_told
             for decision in decisions:
-                if not (decision.stale or decision.reason in ("paused", "warming_up")):
+                if decision.stale or decision.reason in ("paused", "warming_up"):
+                    self._feel.interrupt()
+                else:
+                    self._note_feel(decision, decoder.hop / RATE_HZ)
                     self._advance(decision, decoder.hop / RATE_HZ, conditions, is_told)
+            self._cues = decoder.scheme.imagery_for(self._round.wish()) if self._round else []
             if head:
-                played = self._round if self._piloted else None
-                cues = decoder.scheme.imagery_for(played.wish()) if played else []
-                head.suggest(cues, SUGGESTION_S)
+                head.suggest(self._cues if self._piloted else [], SUGGESTION_S)
 
     def status(self, hindrance: str | None, newest: int | None = None) -> GameStatus:
         """`hindrance` is why nothing can move, if so. `newest` limits the rounds listed."""
@@ -113,6 +117,7 @@ class Referee:
             seconds_left=arena.ROUND_S - played.seconds if played else None,
             player=self._player(),
             hint=hindrance or self._hint(played),
+            imagine=[] if hindrance or not played else self._cues,
             arena=ARENA,
             rounds=sheet.rounds[-newest:] if newest else sheet.rounds,
             bits_per_minute=sheet.score.bits_per_minute,
@@ -133,6 +138,11 @@ class Referee:
             return "The first round starts once the decoder has settled. Sit still and rest."
         return f"{ENDINGS[self._last.outcome] if self._last else 'Get ready.'} Rest for a moment."
 
+    def _note_feel(self, decision: Decision, seconds: float) -> None:
+        should_rest = not (self._cues or decision.settling)
+        if stop_s := self._feel.follow(decision.command, seconds, should_rest):
+            self._scorebook.note_stop(stop_s)
+
     def _advance(
         self, decision: Decision, seconds: float, conditions: _Conditions, is_told: bool
     ) -> None:
@@ -151,11 +161,15 @@ class Referee:
             self._piloted = False
         self._was_told |= is_told
         if attempt := self._round.advance(decision.command, seconds):
-            if self._piloted or self._was_told:  # or else the demo's user has walked away
-                self._scorebook.add(self._scored(self._round.asked, attempt, conditions))
+            counts = self._piloted or self._was_told  # or else the demo's user has walked away
+            rest = self._feel.end_round(time_the_stop=counts and attempt.outcome == "right")
+            if counts:
+                self._scorebook.add(self._scored(self._round.asked, attempt, rest, conditions))
             self._round, self._last = None, attempt
 
-    def _scored(self, asked: Direction, attempt: Attempt, conditions: _Conditions) -> GameRound:
+    def _scored(
+        self, asked: Direction, attempt: Attempt, rest: RestCount, conditions: _Conditions
+    ) -> GameRound:
         return GameRound(
             asked=asked,
             reached=attempt.reached,
@@ -169,4 +183,7 @@ class Referee:
             scheme=conditions.steering.scheme,
             model=conditions.model,
             sensitivity=conditions.steering.sensitivity,
+            start_s=attempt.start_s,
+            rest_s=rest.seconds,
+            false_moves=rest.false_moves,
         )

@@ -8,12 +8,13 @@ from bci_online.practice.profile import GameRound
 
 COLUMNS = ("round", "ended", "scheme", "asked", "reached", "outcome", "seconds", "chance", "signal")
 MORE_COLUMNS = ("player", "way", "model", "sensitivity")
+FEEL_COLUMNS = ("start_s", "stop_s", "rest_s", "false_moves")
 
 
 def as_csv(rounds: Sequence[GameRound]) -> str:
     """A row for each round, with what steered it."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, [*COLUMNS, *MORE_COLUMNS], extrasaction="ignore")
+    writer = csv.DictWriter(text, [*COLUMNS, *MORE_COLUMNS, *FEEL_COLUMNS], extrasaction="ignore")
     writer.writeheader()
     for number, played in enumerate(rounds, 1):
         cells = played.model_dump(mode="json") | {"round": number}

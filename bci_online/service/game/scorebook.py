@@ -10,8 +10,8 @@ from statistics import fmean
 from scipy.stats import binom
 
 from bci_online.errors import UserError
-from bci_online.evaluation.arena import BREAK_S
-from bci_online.evaluation.statistics import ALPHA, bits_per_choice
+from bci_online.evaluation.arena import Attempt, bits_per_minute
+from bci_online.evaluation.statistics import ALPHA, mean_of_known
 from bci_online.evaluation.verdict import percent
 from bci_online.practice.profile import GameRound
 from bci_online.service.game_schemas import GameScore
@@ -45,17 +45,25 @@ class Scorebook:
         self.rounds, self._score_from, self._keep = list(rounds), score_from, keep
         self.problem: str | None = None
         self._demo_rounds: list[GameRound] = []
+        self._newest: GameRound | None = None
         self._changes = 0
         self._sheet: tuple[int, Sheet] | None = None  # with the count of changes that it has
         self._saving = threading.RLock()
 
     def add(self, played: GameRound) -> None:
+        self._newest = played
         if played.player == "demo":
             self._demo_rounds = [*self._demo_rounds, played][-DEMO_ROUNDS:]
         else:
             self.rounds.append(played)
-            threading.Thread(target=self._try_to_save, name="scores", daemon=True).start()
-        self._changes += 1
+        self._changed(played)
+
+    def note_stop(self, stop_s: float) -> None:
+        """How long the newest round's last move went on, which is known only after that round."""
+        for rounds in (self.rounds, self._demo_rounds):
+            if rounds and rounds[-1] is self._newest:
+                rounds[-1] = rounds[-1].model_copy(update={"stop_s": stop_s})
+                self._changed(rounds[-1])
 
     def reset(self) -> None:
         """Begin a new score. The user's rounds stay in the history."""
@@ -88,6 +96,11 @@ class Scorebook:
             self._sheet = changes, Sheet(rounds, score_of(own or self._demo_rounds), history)
         return self._sheet[1]
 
+    def _changed(self, played: GameRound) -> None:
+        self._changes += 1
+        if played.player == "user":
+            threading.Thread(target=self._try_to_save, name="scores", daemon=True).start()
+
     def _write(self, score_from: int) -> None:
         if self._keep:
             self._keep(game_rounds=self.rounds[:], score_from=score_from)
@@ -102,15 +115,13 @@ class Scorebook:
 
 
 def score_of(rounds: Sequence[GameRound]) -> GameScore:
-    """Bits are Wolpaw's, for the rounds that reached a target, over all rounds and their breaks."""
+    """What some rounds add up to."""
     if not rounds:
         return GameScore()
     counts = Counter(played.outcome for played in rounds)
     hits = [played for played in rounds if played.reached]
-    bits = 0.0
-    for targets in {played.targets for played in hits} - {1}:
-        rights = [played.outcome == "right" for played in hits if played.targets == targets]
-        bits += len(rights) * bits_per_choice(fmean(rights), targets)
+    attempts = [Attempt(r.outcome, r.seconds, r.reached, targets=r.targets) for r in rounds]
+    rest_s = sum(played.rest_s for played in rounds)
     return GameScore(
         player=rounds[0].player,
         signals=list(dict.fromkeys(played.signal for played in rounds)),
@@ -119,7 +130,10 @@ def score_of(rounds: Sequence[GameRound]) -> GameScore:
         wrong=counts["wrong"],
         timed_out=counts["timed_out"],
         seconds=fmean(played.seconds for played in rounds),
-        bits_per_minute=60 * bits / sum(played.seconds + BREAK_S for played in rounds),
+        bits_per_minute=bits_per_minute(attempts),
+        false_moves_per_minute=60 * sum(r.false_moves for r in rounds) / rest_s if rest_s else None,
+        start_s=mean_of_known(played.start_s for played in rounds),
+        stop_s=mean_of_known(played.stop_s for played in rounds),
         luck=_beside_luck(counts["right"], [1 / played.targets for played in hits]),
     )
 

@@ -130,7 +130,9 @@ def _scheme(name: str, model: Model | None) -> schemas.SchemeStatus:
         how=scheme.how(way_of(model).actions) if usable else "",
         has_pointer=scheme.pointer is not None,
         any_imagery=kind.any_imagery,
+        fills=scheme.evidence_for is not None,
         directions=list(scheme.directions),
+        sensitivity_means=kind.sensitivity_means,
     )
 
 

@@ -3,6 +3,8 @@
 /** @type {Record<string, number>} */
 const ANGLES = { R: 0, D: Math.PI / 2, L: Math.PI, U: -Math.PI / 2 };
 const ARROW = [[0.25, -0.08], [0.62, -0.08], [0.62, -0.26], [1, 0], [0.62, 0.26], [0.62, 0.08], [0.25, 0.08]];
+const FOOT = 0.25;
+const WIDE_ARROW = [[FOOT, -0.15], [0.66, -0.15], [0.66, -0.3], [1, 0], [0.66, 0.3], [0.66, 0.15], [FOOT, 0.15]];
 
 /** @param {Surface} surface @param {Point} centre @param {number} radius */
 function disc({ pen }, { x, y }, radius) {
@@ -23,16 +25,32 @@ export function drawTarget(surface, centre, radius, wanted) {
   }
 }
 
-/** @param {Surface} surface @param {Point} from @param {Direction} direction @param {number} length */
-function drawPointer({ pen, colour }, from, direction, length) {
+/**
+ * An arrow from the cursor. It is solid, unless it is `filled` with evidence from its foot on.
+ * @param {Surface} surface
+ * @param {{ from: Point, direction: string, length: number, isPointer: boolean, filled?: number }} arrow
+ */
+function drawArrow({ pen, colour }, { from, direction, length, isPointer, filled }) {
   pen.save();
   pen.translate(from.x, from.y);
   pen.rotate(ANGLES[direction]);
   pen.scale(length, length);
-  pen.fillStyle = colour("text");
   pen.beginPath();
-  for (const [x, y] of ARROW) pen.lineTo(x, y);
+  for (const [x, y] of filled === undefined ? ARROW : WIDE_ARROW) pen.lineTo(x, y);
+  pen.closePath();
+  pen.fillStyle = colour(filled === undefined ? "text" : "card");
   pen.fill();
+  if (filled !== undefined) {
+    pen.save();
+    pen.clip();
+    pen.fillStyle = colour("accent");
+    pen.fillRect(FOOT, -1, filled * (1 - FOOT), 2);
+    pen.restore();
+    pen.strokeStyle = colour(isPointer ? "text" : "line");
+    pen.lineWidth = isPointer ? 0.06 : 0.03;
+    pen.lineJoin = "round";
+    pen.stroke();
+  }
   pen.restore();
 }
 
@@ -41,8 +59,9 @@ function drawPointer({ pen, colour }, from, direction, length) {
  * @param {Surface} surface
  * @param {Pick<Game, "arena" | "asked" | "x" | "y">} scene
  * @param {Decision["pointer"]} pointer
+ * @param {Decision["evidence_for"]} evidence
  */
-export function drawArena(surface, scene, pointer) {
+export function drawArena(surface, scene, pointer, evidence) {
   const { pen, width, height, colour } = surface, { edge, target_radius: radius, targets } = scene.arena;
   const scale = Math.min(width, height) / (2.08 * (edge + radius)), cursor = { x: scene.x, y: -scene.y };
   pen.translate(width / 2, height / 2);
@@ -51,7 +70,10 @@ export function drawArena(surface, scene, pointer) {
   pen.lineWidth = edge / 100;
   pen.strokeRect(-edge, -edge, 2 * edge, 2 * edge);
   for (const [name, [x, y]] of Object.entries(targets)) drawTarget(surface, { x, y: -y }, radius, name === scene.asked);
-  if (pointer) drawPointer(surface, cursor, pointer, 0.43 * edge);
+  for (const [direction, filled] of Object.entries(evidence ?? {})) {
+    drawArrow(surface, { from: cursor, direction, length: 0.5 * edge, isPointer: direction === pointer, filled });
+  }
+  if (pointer && !evidence) drawArrow(surface, { from: cursor, direction: pointer, length: 0.43 * edge, isPointer: true });
   pen.fillStyle = colour("accent");
   disc(surface, cursor, 0.075 * edge);
 }

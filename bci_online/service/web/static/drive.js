@@ -8,12 +8,14 @@ import "./readings.js";
 import "./replay.js";
 import { pointer, schemeInUse } from "./scheme.js";
 import "./scoreboard.js";
-import { percent } from "./words.js";
+import { coaching, percent } from "./words.js";
 
 /** @type {Game | null} */
 let game = null;
 /** @type {(() => void) | null} */
 let unsubscribe = null;
+/** @type {Decision["evidence_for"]} */
+let evidence = null;
 let car = new Car(), carChosen = false, online = false;
 let command = "STOP", decidedAt = 0, movedAt = 0, sliding = false;
 
@@ -41,7 +43,9 @@ function draw() {
   if (!inView("arena")) return;
   const canvas = surface($("arena")), scene = online && (latest?.replay ?? game);
   if (carChosen) car.draw(canvas);
-  else if (scene) drawArena(canvas, scene, pointer);
+  else if (scene) drawArena(canvas, scene, pointer, online ? evidence : null);
+  const isCoached = game?.asked && game.player === "user" && !latest?.holds.length;
+  setText("coach", game && isCoached ? coaching(game.imagine, latest?.way) : "");
   setText("game-hint", hint());
 }
 
@@ -66,6 +70,7 @@ on("status", (status) => {
   online = true;
   if (!sliding) $("sensitivity").valueAsNumber = 100 * status.sensitivity;
   setText("sensitivity-text", percent(sliding ? $("sensitivity").valueAsNumber / 100 : status.sensitivity));
+  setText("sensitivity-means", schemeInUse()?.sensitivity_means ?? "");
   show();
 });
 
@@ -86,6 +91,7 @@ on("game", (message) => {
 
 on("decision", (decision) => {
   [command, decidedAt] = [decision.stale ? "STOP" : decision.command, performance.now()];
+  evidence = decision.evidence_for;
 });
 
 every(250, async () => {

@@ -1,7 +1,7 @@
 // The practice view: starting a round, and what the rounds have shown.
 import { call, follow, latest, on } from "./api.js";
 import { $, element, onSubmit, paragraph, setChildren, setText, table, ticked } from "./dom.js";
-import { schemeTitle } from "./scheme.js";
+import { schemeInUse, schemeTitle } from "./scheme.js";
 import { CLASSES, action, percent } from "./words.js";
 
 const boxes = [...$("imagery-choices").querySelectorAll("input")];
@@ -91,6 +91,7 @@ on("status", (status) => {
   $("round-begin").disabled = Boolean(obstacle(status));
   setText("round-begin", profile?.rounds ? "Another round" : "Start the first round");
   setText("round-note", obstacle(status) || "Nothing moves during a round.");
+  $("round-weigh").hidden = !schemeInUse()?.fills;
   $("round-drive").hidden = !steers;
   $("adopt").hidden = !profile?.has_challenger;
   const lines = [practice.message, ...practice.verdict, steers ? `You steer by “${schemeTitle(scheme)}”.` : ""];

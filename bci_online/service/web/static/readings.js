@@ -35,7 +35,8 @@ const bars = ["any", ...Object.keys(CLASSES)].map((name) => {
  * @param {Partial<Decision>} decision
  * @returns {Record<string, number | undefined>}
  */
-function sharesOf({ probabilities, rest_probability, evidence }) {
+function sharesOf({ probabilities, rest_probability, evidence, evidence_for }) {
+  if (schemeInUse()?.fills) return evidence_for ?? {};
   if (!probabilities) return {};
   const rest = rest_probability ?? 0, moves = Object.entries(probabilities).map(([name, p]) => [name, p * (1 - rest)]);
   return { ...Object.fromEntries(moves), rest, any: evidence ?? 0 };
@@ -43,17 +44,18 @@ function sharesOf({ probabilities, rest_probability, evidence }) {
 
 /** @param {string} reason @param {Partial<Decision>} decision */
 function show(reason, decision = {}) {
-  const { command = "STOP", threshold, intent } = decision, shares = sharesOf(decision);
+  const { command = "STOP", threshold, intent, pointer } = decision, shares = sharesOf(decision);
+  const fills = schemeInUse()?.fills, chosen = fills ? [pointer] : [intent, intent && "any"];
   shownAt = performance.now();
   setText("command", command === "STOP" ? "■ STOP" : title(command));
   $("command").classList.toggle("moving", command !== "STOP");
   setText("reason", reason);
   for (const { name, row, fill, mark, figure } of bars) {
     const share = shares[name];
-    row.classList.toggle("chosen", name === intent || (name === "any" && Boolean(intent)));
+    row.classList.toggle("chosen", chosen.some((one) => one === name));
     fill.style.width = `${100 * (share ?? 0)}%`;
     setText(figure, share === undefined ? "–" : percent(share));
-    mark.hidden = name === "rest" || threshold == null;
+    mark.hidden = fills || name === "rest" || threshold == null;
     mark.style.left = `${100 * (threshold ?? 0)}%`;
   }
 }
@@ -121,11 +123,11 @@ on("status", (status) => {
   streamId = stream?.uid ?? "";
   setText("truth-label", scheme?.has_pointer ? "Imagining" : "True cue");
   $("true-cue").classList.toggle("words", Boolean(scheme?.has_pointer));
-  const shown = scheme?.any_imagery ? ["any"] : ["rest", ...(model?.directions ?? [])];
+  const shown = scheme?.fills ? scheme.directions : scheme?.any_imagery ? ["any"] : ["rest", ...(model?.directions ?? [])];
   $("bars").classList.toggle("words", Boolean(scheme?.has_pointer && !scheme.any_imagery));
   for (const { name, row, label } of bars) {
     row.hidden = !shown.includes(name);
-    setText(label, name === "any" ? (status.way?.title ?? "") : cueWords(name));
+    setText(label, name === "any" ? (status.way?.title ?? "") : scheme?.fills ? title(name) : cueWords(name));
   }
   $("settling").hidden = !status.settling;
   showFacts(facts(status));

@@ -4,12 +4,20 @@ import { $, element, setChildren, setText, table } from "./dom.js";
 import { schemeTitle } from "./scheme.js";
 import { capital, signalWords, whoseScore } from "./words.js";
 
-const HEADER = ["Signal", "Scheme", "Right", "Wrong", "Timed out", "Mean time", "Bits a minute"];
-const FIGURES = /** @type {const} */ (["score", "score-wrong", "score-late", "score-time", "score-bits"]);
+const HEADER = ["Signal", "Scheme", "Right", "Wrong", "Timed out", "Mean time", "False a minute", "To start", "To stop", "Bits a minute"];
+const FIGURES = /** @type {const} */ ([
+  "score", "score-wrong", "score-late", "score-time", "score-false", "score-start", "score-stop", "score-bits",
+]);
+
+/** @param {number | null} value @param {number} decimals */
+const figure = (value, decimals, unit = "") => (value === null ? "–" : value.toFixed(decimals) + unit);
 
 /** @param {Schemas["GameScore"]} score */
-const figures = ({ right, wrong, timed_out, seconds, bits_per_minute }) =>
-  [`${right}`, `${wrong}`, `${timed_out}`, seconds == null ? "–" : `${Math.round(seconds)} s`, bits_per_minute.toFixed(1)];
+const figures = (score) => [
+  `${score.right}`, `${score.wrong}`, `${score.timed_out}`, figure(score.seconds, 0, " s"),
+  figure(score.false_moves_per_minute, 1), figure(score.start_s, 0, " s"), figure(score.stop_s, 1, " s"),
+  figure(score.bits_per_minute, 1),
+];
 
 /** @param {Schemas["GameScore"]} score */
 const row = (score) =>

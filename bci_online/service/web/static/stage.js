@@ -3,7 +3,7 @@ import { call, emit, latest, on, quietly } from "./api.js";
 import { $, reveal, setText } from "./dom.js";
 import { schemeInUse } from "./scheme.js";
 import { say } from "./speech.js";
-import { CLASSES, duration, feedbackWords } from "./words.js";
+import { CLASSES, duration, feedbackWords, fillingWords } from "./words.js";
 
 /** @type {Record<string, { symbol: string, word: string, hint: string }>} */
 const OTHERS = {
@@ -48,9 +48,12 @@ on("cue", ({ source, text }) => {
 
 on("decision", (decision) => {
   if (current?.name !== "practice" || !latest?.model || latest.state === "mismatch") return;
-  const [words, hit] = feedbackWords(decision, cue, schemeInUse()?.any_imagery ?? false);
+  const scheme = schemeInUse();
+  const [words, hit] =
+    scheme?.fills ? fillingWords(decision, cue) : feedbackWords(decision, cue, scheme?.any_imagery ?? false);
   const share = decision.threshold ? (decision.evidence ?? 0) / decision.threshold : 0;
-  $("feedback-bar").style.width = `${Math.min(100, THRESHOLD_AT * share)}%`;
+  $("feedback").classList.toggle("fills", Boolean(scheme?.fills));
+  $("feedback-bar").style.width = `${Math.min(100, (scheme?.fills ? 100 : THRESHOLD_AT) * share)}%`;
   $("feedback-bar").classList.toggle("hit", hit);
   setText("feedback-words", words);
 });

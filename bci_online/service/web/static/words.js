@@ -63,6 +63,31 @@ export function whoseScore({ player, signals }, name) {
 }
 
 /**
+ * What to do now, in a round of the game.
+ * @param {string[]} imageries Any of these, or else rest.
+ * @param {Status["way"]} way
+ */
+export function coaching(imageries, way) {
+  if (!imageries.length) return "Now: rest";
+  return imageries.length > 1 ? "Now: imagine" : `Now: imagine ${way?.actions[imageries[0]]}`;
+}
+
+/**
+ * The same as `feedbackWords`, for a scheme whose bar fills up over time.
+ * @param {Pick<Decision, "evidence" | "probabilities" | "detail">} decision
+ * @param {string} cue
+ * @returns {[string, boolean]}
+ */
+export function fillingWords({ evidence, probabilities, detail }, cue) {
+  if (!probabilities) return [detail ?? "Waiting for the signal.", false];
+  if (!CLASSES[cue]) return ["", false];
+  const filled = evidence ?? 0;
+  if (cue === "rest") return [filled > 0.25 ? "Let go, and the bar drains." : "Good. Nothing would move.", false];
+  if (filled >= 1) return ["✓ Full: this would start a move.", true];
+  return [filled > 0.25 ? "It is filling. Keep going." : "Keep imagining, and the bar fills.", false];
+}
+
+/**
  * What to tell someone who practises, and whether they are doing what was asked.
  * @param {Pick<Decision, "intent" | "probabilities" | "detail">} decision
  * @param {string} cue
