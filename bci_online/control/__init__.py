@@ -7,7 +7,7 @@ from bci_online.control.scan import Scan
 from bci_online.control.scheme import Scheme
 from bci_online.control.turn_go import TurnGo
 from bci_online.control.weigh import Weigh
-from bci_online.errors import UserError, look_up
+from bci_online.errors import UserError, enumerated, look_up
 
 SCHEMES: dict[str, type[Scheme]] = {scheme.name: scheme for scheme in (Direct, Scan, TurnGo, Weigh)}
 
@@ -21,8 +21,9 @@ def make_scheme(name: str, classes: Sequence[str]) -> Scheme:
     """The scheme of this name, if a model with these classes can steer by it."""
     scheme = look_up(SCHEMES, name, "scheme")
     if not scheme.suits(classes):
+        others = enumerated(schemes_for(classes), "or")
         raise UserError(
             f"The scheme {scheme.name!r} needs {scheme.needs}, and the model knows "
-            f"{', '.join(classes)}. Choose {' or '.join(schemes_for(classes))}, or another model."
+            f"{', '.join(classes)}. Choose {others}, or another model."
         )
     return scheme(classes)

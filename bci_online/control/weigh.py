@@ -23,7 +23,7 @@ LINGER_S = 1.5  # after a move
 LIKELY = 0.55  # it stays on a direction that is this probable
 RISING = 0.4  # and for up to a second dwell, on one whose contrast is this high
 # Moves, in log odds
-START, END, AFTER = 2.5, 0.7, 0.0  # at the default sensitivity
+START, END, AFTER = 2.75, 0.7, 0.0  # at the default sensitivity
 FALSE_MOVES_SLOPE = 0.66  # by which their logarithm falls as `START` rises
 LEAST_START = 0.0
 MOVING_MEMORY_S = 7.5  # a move must keep earning its evidence

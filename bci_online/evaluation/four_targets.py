@@ -18,7 +18,7 @@ from bci_online.evaluation.score import TaskScore
 from bci_online.evaluation.scoring import Evaluation
 from bci_online.evaluation.statistics import mean_of_known
 from bci_online.evaluation.trial_head import TrialHead, shuffled
-from bci_online.names import DIRECTIONS, REST
+from bci_online.names import DIRECTIONS, REST, Direction
 from bci_online.progress import track
 from bci_online.training.runs import Run
 from bci_online.ways.way import Steering
@@ -43,20 +43,32 @@ def _pilot(model: Model, runs: Sequence[Run], steering: Steering, seed: int) -> 
     return Pilot(decoder_for(model, runs[0], steering), TrialHead(runs, seed), seed)
 
 
-def _drive(model: Model, runs: Sequence[Run], steering: Steering, targets: Sequence[int]) -> _Drive:
+def _wishes(targets: Sequence[int]) -> list[Direction]:
+    return [list(STEPS)[target % len(STEPS)] for target in targets]
+
+
+def play(
+    model: Model, runs: Sequence[Run], scheme: str, targets: Sequence[int], sensitivity: float
+) -> list[Attempt]:
     """A round for each of `targets`, which count round the directions. `runs` are held out."""
-    wishes = [list(STEPS)[target % len(STEPS)] for target in targets]
-    pilot, rounds, stops_s = _pilot(model, runs, steering, targets[0]), [], []
+    pilot, rounds = _pilot(model, runs, Steering(scheme, sensitivity), targets[0]), []
     pilot.rest(SETTLED_S - BREAK_S)  # as the page asks of a person
-    for wish in wishes:
+    for wish in _wishes(targets):
         pilot.rest(BREAK_S)
         rounds.append(pilot.play(wish))
-    for wish in wishes[: (len(wishes) + 1) // 2]:
-        pilot.rest(BREAK_S)
+    return rounds
+
+
+def _drive(model: Model, runs: Sequence[Run], steering: Steering, targets: Sequence[int]) -> _Drive:
+    """The rounds; then, with a new decoder, a long rest and a stop for every second round."""
+    rounds = play(model, runs, steering.scheme, targets, steering.sensitivity)
+    pilot, stops_s = _pilot(model, runs, steering, targets[0] + 1), []
+    pilot.false_moves(SETTLING_S)
+    false_moves = pilot.false_moves(LONG_REST_S)
+    for wish in _wishes(targets[: (len(targets) + 1) // 2]):
         stops_s.append(pilot.stop_s(wish))
-    idler = _pilot(model, runs, steering, targets[0] + 1)
-    idler.false_moves(SETTLING_S)
-    return _Drive(rounds, [*filter(None, stops_s)], idler.false_moves(LONG_REST_S))
+        pilot.rest(BREAK_S)
+    return _Drive(rounds, [*filter(None, stops_s)], false_moves)
 
 
 def playable(model: Model, directions: Sequence[str]) -> list[str]:

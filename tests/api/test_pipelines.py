@@ -75,7 +75,8 @@ def test_it_plays_the_task_and_its_report_says_what_made_it(tmp_path):
     runs[0] = replace(runs[0], name="<b>.xdf")
     asked = {"channels": CHANNELS, "directions": "LR", "task_rounds": 1, "report": report}
     score = evaluate(runs, recipe=PIPELINES["ours"], **asked)
-    assert list(score.task) == ["scan", "turn-go"] and score.task["scan"].shuffled.rounds == 1
+    assert list(score.task) == ["scan", "turn-go", "weigh"]
+    assert score.task["scan"].shuffled.rounds == 1
     page = report.read_text()
     assert "<b>" not in page and page.count("<td>synthetic-1</td>") == 1 + 10
     for text in (

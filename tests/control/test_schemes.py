@@ -54,7 +54,7 @@ def test_one_imagery_turns_and_the_other_goes():
     ("name", "classes", "message"),
     [
         ("scan", ["L", "R"], "needs an imagery and rest.*direct or turn-go"),
-        ("turn-go", ["R", "rest"], "needs two imageries.*direct or scan"),
+        ("turn-go", ["R", "rest"], "needs two imageries.*direct, scan or weigh"),
         ("spin", ["R", "rest"], "'spin'. Choose from: direct, scan, turn-go"),
     ],
 )
@@ -63,7 +63,7 @@ def test_a_scheme_that_cannot_work_is_refused(name, classes, message):
         make_scheme(name, classes)
 
 
-@pytest.mark.parametrize("scheme", ["scan", "turn-go"])
+@pytest.mark.parametrize("scheme", ["scan", "turn-go", "weigh"])
 @pytest.mark.parametrize("hindrance", ["gap", "flat", "pause"])
 def test_a_fault_or_a_pause_stops_and_holds_the_pointer(model, scheme, hindrance):
     decoder = Decoder(model, scheme=scheme)

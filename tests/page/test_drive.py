@@ -96,3 +96,21 @@ def test_a_phone_shows_stop_the_pointer_and_the_arena_together(demo, page):
     for part in ("#warnings", "#stop", "#pointer-word", "#pad", "#arena"):
         in_sight(page, part)
     assert page.evaluate("scrollY") == 0 and cut_off(page) == []
+
+
+def test_under_weigh_four_directions_fill_and_the_full_one_moves(demo, page):
+    page.goto(f"{demo.url}/#drive")
+    page.click("#scheme-weigh")
+    expect(page.locator("#bars .bar:visible")).to_have_count(4)
+    expect(page.locator("#sensitivity-means")).to_contain_text("one false move")
+    page.keyboard.down("ArrowLeft")
+    expect(page.locator("#coach")).to_contain_text("Now:")
+    page.wait_for_function(
+        """() => document.querySelector("#command.moving") &&
+          document.querySelector(".bar.chosen i").style.width === "100%" """
+    )
+    page.keyboard.up("ArrowLeft")
+    page.keyboard.press("Space")
+    expect(page.locator("#bars")).not_to_contain_text("%")
+    visit(page, "practise")
+    expect(page.locator("#round-weigh")).to_be_visible()

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { action, duration, feedbackWords, holdWords, nextName, whoseScore } from "../../bci_online/service/web/static/words.js";
+import {
+  action, coaching, duration, feedbackWords, fillingWords, holdWords, nextName, whoseScore,
+} from "../../bci_online/service/web/static/words.js";
 
 test("a score says whose it is, and calls synthetic signal synthetic", () => {
   assert.equal(whoseScore({ player: "user", signals: ["live"] }, "Ann"), "Ann’s score, on live signal.");
@@ -30,6 +32,14 @@ test("feedback praises only what was asked for", () => {
   assert.equal(feedbackWords(heard(null), "L", true)[1], false);
   assert.equal(feedbackWords(heard("L"), "rest", true)[1], false);
   assert.deepEqual(feedbackWords({ probabilities: null, detail: "A blink." }, "L", true), ["A blink.", false]);
+});
+
+test("a bar that fills is praised only when full, and the game says what to do", () => {
+  const at = (evidence) => ({ evidence, probabilities: { R: 1 } });
+  assert.deepEqual([0, 0.9, 1].map((filled) => fillingWords(at(filled), "R")[1]), [false, false, true]);
+  assert.deepEqual(fillingWords(at(1), "rest"), ["Let go, and the bar drains.", false]);
+  const way = { actions: { D: "the feet" } };
+  assert.deepEqual([[], ["D"]].map((cues) => coaching(cues, way)), ["Now: rest", "Now: imagine the feet"]);
 });
 
 test("names count on, and long times are in minutes", () => {

@@ -11,7 +11,7 @@ from bci_online.names import SENSORIMOTOR_16
 from bci_online.practice import retraining
 from bci_online.practice.advice import advise
 from bci_online.practice.folders import Profiles
-from bci_online.practice.profile import Round, Tally
+from bci_online.practice.profile import Profile, Round, Tally
 from bci_online.practice.retraining import reviewed, train_challenger
 from bci_online.recordings import read_recording
 from bci_online.recordings.synthetic import synthetic_recording
@@ -56,10 +56,10 @@ def test_rounds_are_scored_first_then_learnt_and_a_worse_model_is_not_taken(fold
     assert max(mu["L", "C4"], mu["R", "C3"]) < -0.5 < min(mu["L", "C3"], mu["R", "C4"])
     profile.overall = training.overall
     assert "the left hand or the right hand works" in advise(profile)[0]
-    assert "Scan" not in advise(profile)[0]
+    assert "Weigh" not in advise(profile)[0]
     scores = profile.overall.imageries
     scores["R"] = scores["R"].model_copy(update={"works": False})
-    assert "the left hand works" in advise(profile)[0] and "Scan" in advise(profile)[0]
+    assert "the left hand works" in advise(profile)[0] and "Weigh" in advise(profile)[0]
 
     _, second = play(folder, profile, first)
     assert profile.rounds[1].score.accuracy > 0.8 and len(second.provenance["files"]) == 2
@@ -90,7 +90,24 @@ def test_noise_is_not_called_control_and_a_lost_round_is_passed_over(folder):
     training, _ = play(folder, profile, None, as_noise)
     profile.overall = training.overall
     assert "round-0.xdf" in training.lines[1]
-    assert advise(profile) == ["Nothing works yet. Try both hands or the feet instead."]
+    assert "cannot be told from rest" in advise(profile)[0]
+
+
+@pytest.mark.parametrize(
+    ("rounds", "against_rest", "words"),
+    [
+        (1, 0.5, ["too early to tell"]),
+        (2, 0.55, ["cannot be told from rest", "not your fault", "both hands or the feet", "C3"]),
+        (2, 0.68, ["faintly", "Weigh"]),
+    ],
+)
+def test_after_two_rounds_a_person_is_told_if_nothing_shows(rounds, against_rest, words):
+    score = {"trials": 14, "against_rest": against_rest, "works": False}
+    tally = {"accuracy": 0.4, "chance": 0.33, "against_rest": against_rest, "spoilt": 0}
+    played = {"file": "a.xdf", "began": "2020-01-01T00:00", "imageries": ["L", "R"]}
+    overall = tally | {"imageries": {"L": score, "R": score}}
+    advice = " ".join(advise(Profile(name="Ann", rounds=[played] * rounds, overall=overall)))
+    assert [word for word in words if word not in advice] == []
 
 
 def test_any_name_is_text_and_never_a_path(tmp_path):

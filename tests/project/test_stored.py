@@ -23,7 +23,7 @@ def test_a_stored_profile_and_streams_json(keep, tmp_path, newer_profile):
     assert (status["scheme"], status["sensitivity"], status["without"]) == ("turn-go", 0.2, ["Pz"])
     assert (status["model"]["name"], status["model"]["channels"]) == (NAME, ["C3", "Cz", "C4"])
 
-    assert service.http.get("/api/game").json()["rounds"] == stored.get("game_rounds", [])
+    assert holds(service.http.get("/api/game").json()["rounds"], stored.get("game_rounds", []))
 
     service.http.put("/api/sensitivity", json={"sensitivity": 0.3})
     saved = json.loads((home / "profiles" / NAME / "profile.json").read_text())

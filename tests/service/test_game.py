@@ -90,6 +90,18 @@ def test_the_clock_stands_still_while_nothing_could_move(model):
     ]
 
 
+def test_a_round_keeps_its_false_moves_its_start_and_its_stop(model):
+    table = Table(model)
+    table.play(1), table.play(1, command="U"), table.play(1.875)
+    game = table.play(0.125)
+    assert game.imagine == [game.asked]
+    table.play(2), table.play(4, command=game.asked), table.play(1.5, command=game.asked)
+    game = table.play(0.125)
+    played, score = game.rounds[0], game.score
+    assert (played.false_moves, played.rest_s, score.false_moves_per_minute) == (1, 4, 15)
+    assert (score.start_s, score.stop_s, game.imagine) == (2, 1.625, [])
+
+
 def test_rounds_that_the_demo_plays_are_not_the_users(model):
     headset = SimpleNamespace(
         sends=lambda found: True,

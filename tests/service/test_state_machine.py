@@ -110,7 +110,7 @@ class Machine:
             self.chosen.sensitivity = value
 
     def step_scheme(self):
-        name = self.random.choice(["direct", "scan", "turn-go"])
+        name = self.random.choice(["direct", "scan", "turn-go", "weigh"])
         if self.change("PUT", "scheme", False, scheme=name):
             self.chosen.scheme = name
 

@@ -28,7 +28,7 @@ export function drawTarget(surface, centre, radius, wanted) {
 /**
  * An arrow from the cursor. It is solid, unless it is `filled` with evidence from its foot on.
  * @param {Surface} surface
- * @param {{ from: Point, direction: string, length: number, isPointer: boolean, filled?: number }} arrow
+ * @param {{ from: Point, direction: string, length: number, isPointer?: boolean, filled?: number }} arrow
  */
 function drawArrow({ pen, colour }, { from, direction, length, isPointer, filled }) {
   pen.save();
@@ -73,7 +73,7 @@ export function drawArena(surface, scene, pointer, evidence) {
   for (const [direction, filled] of Object.entries(evidence ?? {})) {
     drawArrow(surface, { from: cursor, direction, length: 0.5 * edge, isPointer: direction === pointer, filled });
   }
-  if (pointer && !evidence) drawArrow(surface, { from: cursor, direction: pointer, length: 0.43 * edge, isPointer: true });
+  if (pointer && !evidence) drawArrow(surface, { from: cursor, direction: pointer, length: 0.43 * edge });
   pen.fillStyle = colour("accent");
   disc(surface, cursor, 0.075 * edge);
 }

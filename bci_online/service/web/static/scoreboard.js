@@ -9,8 +9,8 @@ const FIGURES = /** @type {const} */ ([
   "score", "score-wrong", "score-late", "score-time", "score-false", "score-start", "score-stop", "score-bits",
 ]);
 
-/** @param {number | null} value @param {number} decimals */
-const figure = (value, decimals, unit = "") => (value === null ? "–" : value.toFixed(decimals) + unit);
+/** @param {number | null | undefined} value @param {number} decimals */
+const figure = (value, decimals, unit = "") => (value == null ? "–" : value.toFixed(decimals) + unit);
 
 /** @param {Schemas["GameScore"]} score */
 const figures = (score) => [
