@@ -103,21 +103,31 @@ def softmax(scores: Array) -> Array:
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
-def fit_sharpness(scores: Array, codes: Array) -> float:
-    """The factor on held-out scores that gives their softmax the least log loss."""
+def fit_sharpness(scores: Array, codes: Array, doubt: float = 0.0) -> float:
+    """The factor on held-out scores that gives their softmax the least log loss.
+
+    `doubt` is the chance that a row is of another class than its code says.
+    """
     spread = float(scores.std(axis=1).mean()) + 1e-12
 
     def loss(log_factor: float) -> float:
         logs = log_softmax(scores * np.exp(log_factor) / spread, axis=1)
-        return -logs[np.arange(len(codes)), codes].mean()
+        own = logs[np.arange(len(codes)), codes]
+        others = (logs.sum(axis=1) - own) / (scores.shape[1] - 1)
+        return -((1 - doubt) * own + doubt * others).mean()
 
     return float(np.exp(minimize_scalar(loss, bounds=(-4, 2), method="bounded").x) / spread)
 
 
-def fit_sigmoid(scores: Array, truth: Array, balanced: bool = False) -> tuple[float, float, float]:
-    """Platt's scaling of held-out scores: a positive slope, an offset, and the log loss."""
+def fit_sigmoid(
+    scores: Array, truth: Array, balanced: bool = False, doubt: float = 0.0
+) -> tuple[float, float, float]:
+    """Platt's scaling of held-out scores: a positive slope, an offset, and the log loss.
+
+    `doubt` is the least chance that a row's truth is wrong.
+    """
     yes, no = truth.sum(), (~truth).sum()
-    targets = np.where(truth, (yes + 1) / (yes + 2), 1 / (no + 2))
+    targets = np.where(truth, (yes + 1) / (yes + 2), 1 / (no + 2)).clip(doubt, 1 - doubt)
     weights = np.where(truth, no, yes) + 1.0 if balanced else np.ones(len(truth))
     weights /= weights.sum()
 

@@ -11,6 +11,7 @@ from bci_online.steps import Array, trial_folds
 
 PENALTIES = np.logspace(-4.5, -0.5, 9)  # relative to the hidden layer's total variance
 MOST_UNITS = 2048
+MOST_APART = 6.0  # in log odds; further out, a model's votes no longer differ from 0 or 1
 
 
 class ELMClassifier(Classifier):
@@ -158,7 +159,8 @@ def _ridge(layer: Array, targets: Array, groups: Array, penalty: float) -> tuple
     """Weights and offsets, as if every class were equally common.
 
     They are scaled so that the scores of unseen trials vary by one within a class. A gate that was
-    set on models of part of the data then fits the model of all of it.
+    set on models of part of the data then fits the model of all of it. Classes that would lie over
+    `MOST_APART` from each other are scaled to that.
     """
     mean, members = layer.mean(axis=0), targets > 0
     if members.shape[1] == 1:
@@ -178,7 +180,9 @@ def _ridge(layer: Array, targets: Array, groups: Array, penalty: float) -> tuple
         hat = basis[trial] @ basis[trial].T
         errors[trial] = np.linalg.solve((1 + 1e-6) * np.eye(len(trial)) - hat, errors[trial])
     # Within a class the targets are alike, so the errors vary as the scores do.
-    weights /= np.sqrt(np.mean([errors[rows].var(axis=0) for rows in members.T])) + 1e-3
+    spread = np.sqrt(np.mean([errors[rows].var(axis=0) for rows in members.T])) + 1e-3
+    apart = np.ptp([(targets - errors)[rows].mean(axis=0) for rows in members.T], axis=0).max()
+    weights /= max(spread, apart / MOST_APART)
     centre = mean + np.mean([layer[rows].mean(axis=0) for rows in members.T], axis=0)
     return weights, -centre @ weights
 

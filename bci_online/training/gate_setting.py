@@ -102,17 +102,8 @@ def with_gate(model: Model, runs: Sequence[HeldOut], margins: Margins = ONE_PERS
     if model.whitener and resting.any():
         level = _rest_level(votes, moving, resting, margins.spread)
         votes = np.concatenate([_tracked(level, run) for run in runs])
-    sharpness, slope, offset = 1.0, 1.0, 0.0
-    if count > 1:
-        logs = np.log(votes[moving, :count] + SMALLEST_VOTE)
-        sharpness = min(fit_sharpness(logs, truth[moving]), 20.0)
-    if resting.any():
-        padded = votes[scored] + SMALLEST_VOTE
-        odds = np.log(padded[:, count] / padded[:, :count].sum(axis=1))
-        slope, offset, _ = fit_sigmoid(odds, resting[scored], balanced=True)
-    model = replace(
-        model, calibration=np.array(Scaling(sharpness, slope, offset)), rest_level=level
-    )
+    scaling = _scaling(votes, truth, moving, resting, count)
+    model = replace(model, calibration=np.array(scaling), rest_level=level)
     long_rest = model.probabilities(_long_rest(level, raw_votes[resting], hop_s)) if level else None
     probabilities = model.probabilities(votes)
     thresholds = _thresholds(probabilities, truth, long_rest, margins.long_rest, hop_s)
@@ -123,6 +114,33 @@ def with_gate(model: Model, runs: Sequence[HeldOut], margins: Margins = ONE_PERS
         as_switch(probabilities), switched, as_switch(long_rest), margins.long_rest, hop_s
     )
     return replace(model, thresholds=thresholds, switch_thresholds=switch_thresholds)
+
+
+def _scaling(votes: Array, truth: Array, moving: Array, resting: Array, count: int) -> Scaling:
+    sharpness, slope, offset = 1.0, 1.0, 0.0
+    padded, scored = votes + SMALLEST_VOTE, moving | resting
+    begins = np.diff(truth, prepend=UNSCORED) != 0  # where a trial does
+    if count > 1:
+        logs = np.log(padded[moving, :count])
+        mistakes = np.mean(logs.argmax(axis=1) != truth[moving])
+        doubt = _doubt(mistakes, np.sum(begins & (truth != UNSCORED) & (truth < count)))
+        sharpness = min(fit_sharpness(logs, truth[moving], doubt), 20.0)
+    if resting.any():
+        odds = np.log(padded[scored, count] / padded[scored, :count].sum(axis=1))
+        slope, offset, _ = fit_sigmoid(odds, resting[scored], balanced=True)
+        mistakes = np.mean((slope * odds + offset > 0) != resting[scored])
+        if doubt := _doubt(mistakes, np.sum(begins & (truth != UNSCORED))):
+            slope, offset, _ = fit_sigmoid(odds, resting[scored], balanced=True, doubt=doubt)
+    return Scaling(sharpness, slope, offset)
+
+
+def _doubt(mistakes: float, trials: int) -> float:
+    """The share of mistakes to expect beyond those seen.
+
+    By Laplace's rule of succession, even flawless trials leave a chance of one in `trials + 2`.
+    Their windows overlap, so those prove no more.
+    """
+    return max(float(1 / (trials + 2) - mistakes), 0.0)
 
 
 def _rest_level(votes: Array, moving: Array, resting: Array, margin: float) -> RestLevel:
@@ -151,7 +169,9 @@ def _long_rest(level: RestLevel, rest_votes: Array, hop_s: float) -> Array:
     centred = votes_of(directions, odds - odds.mean() + level.centre)
     repeats = 1 + int(np.ceil(3 * MEMORY_S / hop_s / len(centred)))
     endless = HeldOut(np.tile(centred, (repeats, 1)), np.empty(0), hop_s)
-    return _tracked(level, endless)[-len(centred) :]
+    # Live, the drag fades with the mean. Left whole here, a large one would pass for imagery.
+    faded = level._replace(drag=min(level.drag, level.idle_rest_spread))
+    return _tracked(faded, endless)[-len(centred) :]
 
 
 def gate_shares(
@@ -189,5 +209,6 @@ def _thresholds(
         allowed = false <= sensitivity
         # The allowance is a bound, not a goal: do not spend it where it buys next to nothing.
         enough = right >= (0.99 + 0.01 * sensitivity) * right[allowed].max()
-        chosen.append(candidates[np.argmax(enough)])
+        # Where the classes lie far apart, keep clear of both: the next run's imagery may be weaker.
+        chosen.append((candidates[np.argmax(enough)] + candidates[allowed].min()) / 2)
     return np.array([SENSITIVITIES, chosen])
