@@ -124,7 +124,8 @@ def summarise(load: Callable[[], Person]) -> PersonSummary:
     )
 
 
-def _ungated(people: Sequence[PersonSummary]) -> Model:
+def fit_ungated(people: Sequence[PersonSummary]) -> Model:
+    """A model whose probabilities are not yet scaled, and which has no wirings yet."""
     X, y = np.concatenate([p.X for p in people]), np.concatenate([p.y for p in people])
     trials = np.concatenate([10**6 * k + person.trials for k, person in enumerate(people)])
     rows = np.random.default_rng(0).permutation(len(y))[:MAX_ROWS]
@@ -150,10 +151,10 @@ def _ungated(people: Sequence[PersonSummary]) -> Model:
 
 def fit_many(people: Sequence[PersonSummary]) -> Model:
     """The model, with a gate for each wiring, and as yet no score."""
-    model = _ungated(people)
+    model = fit_ungated(people)
     unseen: dict[str, list[HeldOut]] = {}
     for k in range(INNER_GROUPS):
-        inner = _ungated([p for place, p in enumerate(people) if place % INNER_GROUPS != k])
+        inner = fit_ungated([p for place, p in enumerate(people) if place % INNER_GROUPS != k])
         for person in people[k::INNER_GROUPS]:
             for name, runs in person.strides.items():
                 for run in runs:
