@@ -18,7 +18,9 @@ from bci_online.names import RATE_HZ, REST, SENSITIVITY
 from bci_online.recordings import read_recording
 from bci_online.sources.montage import match_channels
 from bci_online.steps import Array
-from bci_online.training.runs import Run
+from bci_online.training.fitter import Fitter
+from bci_online.training.folds import joined
+from bci_online.training.runs import Dataset, Run
 from tests import conditions
 
 HUMS = {
@@ -81,11 +83,34 @@ def new_day(evaluation: Evaluation, name: str, found: Findings) -> None:
         signal = conditions.on_a_new_day(score.run.signal, score.run.channels, seed)
         run = replace(score.run, signal=signal)
         later.folds.append([score_run(score.model, run, SENSITIVITY, evaluation.directions)])
-    for day, result in (("same day", evaluation), ("new day", later)):
-        summary = result.summary()
-        found[f"{name}, {day}: trials right"].append(summary["accuracy"])
-        for measure in ("right_moves", "wrong_moves", "rest_moves"):
-            found[f"{name}, {day}: {measure}"].append(summary["streaming"][measure])
+    note(evaluation, f"{name}, same day", found)
+    note(later, f"{name}, new day", found)
+
+
+def retrained(dataset: Dataset, found: Findings) -> None:
+    """What a new day leaves to be found: models that learn from that day's other runs.
+
+    The days are those of `new_day`. Each is put on all runs end to end, so that they share the cap
+    and the gains, but no noise.
+    """
+    later = Evaluation(dataset.directions, SENSITIVITY, [])
+    for seed, run in enumerate(dataset.runs):
+        whole = np.hstack([each.signal for each in dataset.runs])
+        cuts = np.cumsum([each.signal.shape[1] for each in dataset.runs[:-1]])
+        signals = np.split(conditions.on_a_new_day(whole, run.channels, seed), cuts, axis=1)
+        runs = [replace(r, signal=s) for r, s in zip(dataset.runs, signals, strict=True)]
+        folds = Fitter(replace(dataset, runs=runs), make_recipe()).folds
+        others = joined([fold for fold in folds if runs[seed] not in fold])
+        model = Fitter(replace(dataset, runs=others), make_recipe()).fit()
+        later.folds.append([score_run(model, runs[seed], SENSITIVITY, dataset.directions)])
+    note(later, "Trained on the new day", found)
+
+
+def note(evaluation: Evaluation, name: str, found: Findings) -> None:
+    summary = evaluation.summary()
+    found[f"{name}: trials right"].append(summary["accuracy"])
+    for measure in ("right_moves", "wrong_moves", "rest_moves"):
+        found[f"{name}: {measure}"].append(summary["streaming"][measure])
 
 
 def measure(person: Person) -> dict[str, float]:
@@ -96,6 +121,7 @@ def measure(person: Person) -> dict[str, float]:
     for fold in evaluation.folds:
         long_spells(fold[0].model, [score.run for score in fold], found)
     new_day(evaluation, "Following the head", found)
+    retrained(dataset, found)
     new_day(Trainer(dataset, make_recipe(features="spatial")).evaluate(), "Fixed", found)
     return {name: float(np.mean(values or [np.nan])) for name, values in found.items()}
 
