@@ -9,6 +9,7 @@ AT_FIRST = 0.245  # each direction's probability. Staying has the rest, and gain
 
 
 def log_odds(probability: float) -> float:
+    """0 for even odds, and about 2.2 for 90 %."""
     return math.log(probability / (1 - probability))
 
 

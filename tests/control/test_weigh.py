@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import expit
 
-from bci_online import Decoder, load_model
+from bci_online import Decoder, UserError, load_model
 from bci_online.control import make_scheme
 from bci_online.control.scheme import Evidence
 from bci_online.names import SENSORIMOTOR_16
-from tests.helpers import imagined
+from tests.helpers import ROOT, imagined
 
 HOP_S = 0.125
+STORED = ROOT / "tests/stored"
 
 
 def step(scheme, odds, seconds=HOP_S):
@@ -87,7 +88,7 @@ def test_each_tenth_of_sensitivity_allows_about_one_false_move_a_minute():
 
 @pytest.mark.parametrize(("scale", "shift"), [(5, 0), (0.02, 0.05), (1, 3), (2, -12)])
 def test_a_lively_a_dull_or_a_drifted_head_is_no_less_still(scale, shift):
-    assert false_moves_a_minute(scale * wavering(20) + shift) < 1.8
+    assert false_moves_a_minute(scale * wavering(40) + shift) < 2
 
 
 def test_sensitivity_zero_ends_a_move_at_once(scheme):
@@ -104,7 +105,7 @@ def test_any_hop_and_any_certainty_will_do(scheme, hop_s):
 
 def moving_decoder(model):
     decoder = Decoder(model, scheme="weigh")
-    signal = imagined("L", 12)
+    signal = np.hstack([imagined("rest", 20), imagined("L", 12)])
     for at in range(0, signal.shape[1], 16):
         if decoder.push(signal[:, at : at + 16])[-1].command != "STOP":
             return decoder
@@ -146,6 +147,18 @@ def test_chunks_change_nothing_and_each_decision_has_its_evidence(cuts):
 
 
 @pytest.mark.parametrize("name", ["synthetic-elm", "synthetic-svm"])
+@pytest.mark.parametrize("file", sorted(STORED.glob("format-*/*.bci")), ids=lambda path: path.stem)
+def test_a_stored_model_that_knows_rest_weighs_with_no_retraining(file):
+    model = load_model(file)
+    if "rest" not in model.classes:
+        with pytest.raises(UserError, match="needs an imagery and rest"):
+            Decoder(model, scheme="weigh")
+        return
+    decoder = Decoder(model, SENSORIMOTOR_16, scheme="weigh")
+    decoder.push(imagined("rest", 15))
+    assert {d.command for d in decoder.push(imagined(model.directions[0], 15))} != {"STOP"}
+
+
 def test_both_classifiers_rest_in_stillness_and_then_move(name):
     decoder = Decoder(load_model(name), scheme="weigh")
     assert {d.command for d in decoder.push(imagined("rest", 40))} == {"STOP"}

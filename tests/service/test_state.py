@@ -48,6 +48,17 @@ def test_a_name_is_found_however_it_is_typed(serve):
     assert "is empty" in rig.refused("POST", "profiles", name=" ")
 
 
+@pytest.mark.parametrize(
+    ("scheme", "moves", "warns"),
+    [("direct", 0.2, True), ("weigh", 0.2, False), ("weigh", 0.05, True)],
+)
+def test_confusing_the_imageries_is_no_fault_where_any_will_do(serve, model, scheme, moves, warns):
+    live = {"right_moves": moves, "wrong_moves": moves, "rest_moves": 0.07}
+    confused = replace(model, score={"better_than_chance": False, "streaming": live})
+    warnings = " ".join(serve(confused, scheme=scheme).status()["warnings"])
+    assert ("no better than chance" in warnings) == warns
+
+
 def test_flags_are_not_saved_and_give_way_to_a_profiles_own_wiring(serve, sender):
     with serve() as first:
         first.pick(sender.name), first.do("POST", "profiles", name="Ann")

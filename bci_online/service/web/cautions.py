@@ -2,6 +2,7 @@
 
 import time
 
+from bci_online.control import SCHEMES
 from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.model import Model
 from bci_online.decoding.model_file import bundled_warning
@@ -13,6 +14,8 @@ from bci_online.sources.montage import numbered, tidy
 from bci_online.streams.boards.catalogue import TEST_WAVES, is_board
 from bci_online.streams.input import Input
 from bci_online.ways import way_of
+
+CLEARLY_MORE = 2  # times as many moves in imagery as at rest
 
 
 def cautions(service: Service, decoder: Decoder | None) -> list[str]:
@@ -36,15 +39,26 @@ def cautions(service: Service, decoder: Decoder | None) -> list[str]:
 
 def _about_model(service: Service, model: Model) -> list[str]:
     choices, found = service.desk.choices, []
-    if model.score.get("better_than_chance") is False and TASK not in service.holds.current:
+    chosen, in_use = choices.scheme or choices.usual_scheme, choices.steering(model).scheme
+    if _is_guessing(model, in_use) and TASK not in service.holds.current:
         fix = "More rounds of practice may help." if choices.person else "Calibrate again."
         found.append(f"The model {model.name!r} is no better than chance so far. {fix}")
-    chosen, in_use = choices.scheme or choices.usual_scheme, choices.steering(model).scheme
     if chosen not in (None, in_use):
         found.append(
             f"The model {model.name!r} cannot steer by {chosen}, so it steers by {in_use}."
         )
     return found
+
+
+def _is_guessing(model: Model, scheme: str) -> bool:
+    """Where any imagery will do, it does not matter that the model confuses them."""
+    if model.score.get("better_than_chance") is not False:
+        return False
+    if not SCHEMES[scheme].any_imagery or len(model.directions) == 1:
+        return True
+    live = model.score.get("streaming") or {}
+    imagining = (live.get("right_moves") or 0) + (live.get("wrong_moves") or 0)
+    return imagining <= CLEARLY_MORE * (live.get("rest_moves") or 0)
 
 
 def _about_stream(service: Service, inlet: Input) -> list[str | None]:

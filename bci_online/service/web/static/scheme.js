@@ -25,7 +25,7 @@ on("status", ({ schemes, scheme, model }) => {
     button.disabled = !usable;
     setText(button, title + (name === recommended ? " ★" : ""));
   });
-  setText("scheme-how", inUse?.how ? inUse.how + (recommended ? " The ★ marks the scheme that suits your model best." : "") : "");
+  setText("scheme-how", inUse?.how ? inUse.how + (recommended ? " (★ marks the recommended scheme.)" : "") : "");
   $("pointing").hidden = !inUse?.has_pointer;
 });
 
