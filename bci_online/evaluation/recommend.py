@@ -5,7 +5,7 @@ from bci_online.names import DIRECTIONS
 
 # A scheme that needs to tell imageries apart beats `weigh` only if it does so this well.
 SURE = 0.85
-LIVELY = 0.4  # the share of imagery that moves the right way
+LIVELY = 0.6  # the share of imagery that moves the right way
 
 ADVICE = {
     "direct": "each imagery moves its own way",

@@ -146,7 +146,6 @@ def test_chunks_change_nothing_and_each_decision_has_its_evidence(cuts):
     assert all(d.reason for d in decisions if d.command == "STOP")
 
 
-@pytest.mark.parametrize("name", ["synthetic-elm", "synthetic-svm"])
 @pytest.mark.parametrize("file", sorted(STORED.glob("format-*/*.bci")), ids=lambda path: path.stem)
 def test_a_stored_model_that_knows_rest_weighs_with_no_retraining(file):
     model = load_model(file)
@@ -159,6 +158,7 @@ def test_a_stored_model_that_knows_rest_weighs_with_no_retraining(file):
     assert {d.command for d in decoder.push(imagined(model.directions[0], 15))} != {"STOP"}
 
 
+@pytest.mark.parametrize("name", ["synthetic-elm", "synthetic-svm"])
 def test_both_classifiers_rest_in_stillness_and_then_move(name):
     decoder = Decoder(load_model(name), scheme="weigh")
     assert {d.command for d in decoder.push(imagined("rest", 40))} == {"STOP"}
