@@ -60,3 +60,16 @@ def commands(decisions):
 def same_moves(before, after):
     """The share of the moves among the commands `before` that are the same `after`."""
     return float(np.mean((before == after)[before != "STOP"]))
+
+
+def in_packets(samples, share, packet, seed=0):
+    """A mask of that share of the samples, in whole packets drawn at random."""
+    packets = -(-samples // packet)
+    chosen = np.random.default_rng(seed).permutation(packets) < round(share * packets)
+    return chosen.repeat(packet)[:samples]
+
+
+def sent_twice(mask, packet):
+    """The order of the samples, when each packet in the mask comes again right after itself."""
+    packets = np.split(np.arange(len(mask)), range(packet, len(mask), packet))
+    return np.concatenate([np.tile(one, 1 + mask[one[0]]) for one in packets])

@@ -152,16 +152,17 @@ class Decoder:
         chunk : array of (channels, samples)
             Of any length.
         timestamps : array of (samples,), optional
-            In seconds. With them, gaps are found.
+            In seconds. With them, missing samples are found, and a few in a row are filled in.
         newest_only : bool
             For a caller that has fallen behind: take every sample, but decide only the last hop.
 
         Returns
         -------
         list of Decision
-            One for each hop that the chunk completes.
+            One for each hop that the chunk completes. One that ends in a short gap comes with the
+            sample after the gap.
         """
-        first_input, first = self.front_end.received, self.sample
+        first = self.sample
         signal = self.front_end.push(chunk, timestamps)
         self.on_stage("front_end")
         ends = range(first + self.hop - first % self.hop, first + signal.shape[1] + 1, self.hop)
@@ -173,8 +174,7 @@ class Decoder:
             decisions += self._decide(windows)
         for decision in decisions:
             if timestamps is not None:
-                newest = self.front_end.resampler.newest_input(decision.sample - 1) - first_input
-                stamp = float(timestamps[newest])
+                stamp = self.front_end.stamp_of(decision.sample - 1)
                 decision.lsl_time = stamp if math.isfinite(stamp) else None
             if self.paused:
                 decision.command, decision.reason = "STOP", "paused"

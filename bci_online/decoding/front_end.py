@@ -5,10 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from bci_online.dsp import quality
+from bci_online.dsp.filling import FINAL_NAN, Filler
 from bci_online.dsp.gaps import FillerFinder, GapFinder
 from bci_online.dsp.jit import kernel
+from bci_online.dsp.losses import Losses, Shares
 from bci_online.dsp.mains import HumFilter
+from bci_online.dsp.missing import MissingRows
 from bci_online.dsp.resample import Resampler
+from bci_online.dsp.rows import Rows
+from bci_online.dsp.sieve import Sieve
 from bci_online.errors import UserError
 from bci_online.limits import MIN_RATE_HZ
 from bci_online.settings import RATE
@@ -20,8 +25,9 @@ from bci_online.steps import Array
 class FrontEnd:
     """Training, evaluation and live use all get their samples from this.
 
-    A gap is marked by a sample that is NaN in every channel. It spoils exactly the windows that
-    span the gap, and the count of samples stays in step with the source.
+    Repeats are dropped and short gaps are filled, so the count of samples keeps time with the
+    amplifier. Any other gap is marked by a sample that is NaN in every channel, which spoils
+    exactly the windows that span it.
 
     `Model.front_end` makes the one that a model needs.
     """
@@ -46,15 +52,37 @@ class FrontEnd:
         self._scales = np.array([source.scales[place] for place in places], float)
         self._width = source.width
         self._gaps = GapFinder(rate_hz)
-        self._losses = FillerFinder(len(places), source.fills_with_zeros)
+        self.losses = losses = Losses(rate_hz)
+        self._sieve = Sieve(len(places), rate_hz, source.fills_with_zeros, losses)
+        self._missing = MissingRows(rate_hz, losses)
+        self._filler = Filler(len(places), rate_hz, losses)
+        self._unfilled = FillerFinder(len(places), source.fills_with_zeros)
+        self._rate_hz, self._has_stamps = rate_hz, False
         self._interrupted = False
         if hum_limits_uv is None:
             hum_limits_uv = quality.default_limits(len(places))[:, quality.HUM_LIMIT]
         self.hum = HumFilter(rate_hz, hum_limits_uv)
         self.resampler = Resampler(rate_hz)
         self.received = 0
-        self.gap_count = 0
-        self.last_jump_s = 0.0  # of the newest gap: infinite if no stamp tells its length
+        self.mends = True  # off only to decode a recording as a release without mending did
+        self.unfilled_count = 0  # of gaps
+        self.last_jump_s = 0.0  # of the newest of those: infinite if no stamp tells its length
+        # Of the samples that the last push passed on at the source's rate, as `Rows` has them.
+        self.stamps = self.numbers = np.empty(0)
+        self._passed = self._nan_until = 0
+
+    @property
+    def gap_count(self) -> int:
+        """Filled or not."""
+        return self.unfilled_count + self._filler.filled
+
+    def lately(self) -> Shares:
+        """The shares of the samples that were lost, and that came twice."""
+        return self.losses.lately(self.received)
+
+    def stamp_of(self, output: int) -> float:
+        """That of the newest sample in one of the last push's outputs. NaN if it has none."""
+        return float(self.stamps[self.resampler.newest_input(output) - self._passed])
 
     def interrupt(self) -> None:
         """The next sample does not follow on from the last."""
@@ -70,25 +98,56 @@ class FrontEnd:
         count = chunk.shape[1]
         if timestamps is not None and len(timestamps) != count:
             raise UserError(f"Got {len(timestamps)} timestamps for {count} samples; give one each.")
-        jumps = np.zeros(count) if timestamps is None else self._gaps.push(timestamps)
+        if timestamps is None:
+            stamps, jumps = np.empty(count), np.zeros(count)
+            stamps.fill(np.nan)
+        else:
+            stamps, self._has_stamps = np.array(timestamps, float), True
+            jumps = self._gaps.push(stamps)
         if self._interrupted and count:
-            jumps[0], self._interrupted = jumps[0] or np.inf, False
-        signal = chunk.take(self._columns, axis=0)
-        self._losses.mark(signal, jumps)
-        if gaps := _scale_and_mark(signal, self._scales, jumps):
-            self.gap_count += gaps
-            self.last_jump_s = float(jumps[jumps != 0][-1])
+            jumps[0], self._interrupted = jumps[0] if jumps[0] < 0 else np.inf, False
+        numbers = np.arange(self.received, self.received + count)
         self.received += count
+        rows = Rows(chunk.take(self._columns, axis=0), stamps, jumps, numbers)
+        if self.mends:
+            rows = self._sieve.push(rows)
+            rows = self._filler.push(self._missing.push(rows) if self._has_stamps else rows)
+        return self._pass_on(rows)
+
+    def _pass_on(self, rows: Rows) -> Array:
+        signal, jumps, first = rows.signal, rows.jumps, self._passed
+        self.stamps, self.numbers, self._passed = rows.stamps, rows.numbers, first + len(jumps)
+        self._unfilled.mark(signal, jumps)
+        if _scale_and_mark(signal, self._scales, jumps):
+            self._note_gaps(rows)
         self.hum.clean(signal)
-        return self.resampler.push(signal)
+        result = self.resampler.push(signal)
+        if first < self._nan_until:
+            result[np.isnan(result)] = FINAL_NAN
+        return result
+
+    def _note_gaps(self, rows: Rows) -> None:
+        """Those that are left."""
+        self._nan_until = self._passed + int(self._rate_hz)  # well beyond the resampler's reach
+        for at in np.flatnonzero(np.isnan(rows.signal).all(axis=0)):
+            jump_s = float(rows.jumps[at])
+            if jump_s:
+                self.unfilled_count, self.last_jump_s = self.unfilled_count + 1, jump_s
+            if 0 < jump_s < np.inf:
+                self.losses.add_absent(rows.numbers[at], jump_s * self._rate_hz)
+                self.losses.add_lost(rows.numbers[at], jump_s * self._rate_hz)
+            elif jump_s >= 0:
+                self.losses.add_lost(rows.numbers[at], 1)
 
 
 @kernel
-def _scale_and_mark(signal: Array, scales: Array, jumps: Array) -> int:
-    gaps = 0
+def _scale_and_mark(signal: Array, scales: Array, jumps: Array) -> bool:
+    """Gives whether any value is NaN."""
+    any_nan = False
     for i in range(signal.shape[1]):
-        gaps += jumps[i] != 0
         for channel in range(len(signal)):
             value = signal[channel, i] * scales[channel]
-            signal[channel, i] = value if abs(value) < 1e12 and jumps[i] == 0 else np.nan
-    return gaps
+            is_sound = abs(value) < 1e12 and jumps[i] == 0
+            signal[channel, i] = value if is_sound else np.nan
+            any_nan |= not is_sound
+    return any_nan

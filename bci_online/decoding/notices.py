@@ -58,14 +58,16 @@ def rest_warnings(model: Model) -> list[str]:
 
 
 class News:
-    """For a log: each change of the electrodes once, and lasting hum the first time."""
+    """For a log: each change of the electrodes once, lasting hum the first time, and losses."""
 
     HUM_S = 10  # a noisy electrode is known as such before this
+    LOSSES_S = 60  # between two warnings of them
 
     def __init__(self, decoder: Decoder) -> None:
         self._decoder, self._second, self._hum_s = decoder, 0, 0
         self._warnings: list[str] = []
         self._left_out: list[str] = []
+        self._losses_due_s = 3  # a share of less says little
 
     def lines(self) -> list[str]:
         """Ask at least once a second of signal."""
@@ -82,4 +84,7 @@ class News:
             hum = hum_warnings(decoder)
             self._hum_s = self._hum_s + 1 if hum else 0
             lines += hum if self._hum_s == self.HUM_S else []
+        if self._second >= self._losses_due_s and (losses := decoder.front_end.lately().warnings()):
+            self._losses_due_s = self._second + self.LOSSES_S
+            lines += losses
         return lines

@@ -53,6 +53,7 @@ class NewDecoder(BaseModel):
     model: int
     source: Source
     steering: Steering
+    mends: bool = False  # short gaps and repeats, as earlier releases did not
 
 
 class NoDecoder(BaseModel):

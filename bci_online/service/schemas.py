@@ -207,6 +207,8 @@ class StreamStatus(BaseModel):
     channel_names: str | None = Field(default=None, description="As the user gave them.")
     replay: bool = False
     recorded_trials: bool = Field(False, description="Played by `simulate` or `demo`.")
+    lost_share: float = Field(default=0.0, description="Of the samples of the last 20 s.")
+    repeated_share: float = Field(default=0.0, description="Likewise, those that came twice.")
 
 
 class WiringStatus(BaseModel):

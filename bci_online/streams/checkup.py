@@ -97,14 +97,18 @@ def check_stream(inlet: Input, seconds: float) -> Iterator[Finding]:
 
     front_end = FrontEnd(source)
     signal = front_end.push(data, stamps)
-    pause_s, gaps = float(np.diff(arrivals).max()), front_end.gap_count
+    pause_s, gaps = float(np.diff(arrivals).max()), front_end.unfilled_count
     prompt = pause_s < SILENT_S and not gaps
     text = (
         f"Stamps vary by {1e3 * np.diff(stamps).std():.1f} ms, the longest pause is "
-        f"{1e3 * pause_s:.0f} ms, and there are {gaps} gaps."
+        f"{1e3 * pause_s:.0f} ms, and there are {gaps} gaps that cannot be filled."
     )
     advice = "" if prompt else " Each gives STOP. Move the receiver closer; send smaller chunks."
     yield Finding("jitter", prompt, text + advice)
+    losses = front_end.lately()
+    text = f"{100 * losses.lost:.1f} % of the samples were lost, and "
+    text += f"{100 * losses.repeated:.1f} % came twice."
+    yield Finding("losses", not losses.warnings(), " ".join(losses.warnings()) or text)
     yield from (Finding("delivery", False, warning) for warning in inlet.warnings())
     yield from _check_signal(source, signal, front_end.hum.levels_uv())
 

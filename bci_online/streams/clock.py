@@ -45,6 +45,7 @@ class SenderClock:
         self._period_s, self._synchronised = 1 / rate_hz, synchronised
         self._correction = 0.0
         self._last_stamp = math.nan
+        self._rose = False  # with the last chunk
         self._leaps = 0  # forward, in a row
         self._leapt_back = False  # since the last chunk that was on time
         self._usual_delay_s = math.inf  # not known yet
@@ -94,7 +95,9 @@ class SenderClock:
         self._leapt_back |= newest < before - FOREIGN_S
         # A leap or two are gaps. More in a row are stamps that count milliseconds, or worse.
         self._leaps = self._leaps + 1 if newest - before > LEAP * span_s else 0
-        return newest != before and math.isfinite(newest + stamps[0]) and self._leaps <= MOST_LEAPS
+        # A chunk that comes twice may bring its stamps again. More in a row are a stopped clock.
+        is_running, self._rose = newest != before or self._rose, newest > before
+        return is_running and math.isfinite(newest + stamps[0]) and self._leaps <= MOST_LEAPS
 
     def _follow_delay(self, delay_s: float, now: float) -> float:
         """Returns by how much the sender's clock has slipped, once that is certain."""

@@ -3,11 +3,16 @@
 import logging
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
 
 from bci_online.dsp.gaps import GapFinder
+from bci_online.dsp.losses import Losses
+from bci_online.dsp.missing import MissingRows
+from bci_online.dsp.rows import Rows
+from bci_online.dsp.sieve import Sieve
 from bci_online.errors import UserError
 from bci_online.progress import report
 from bci_online.recordings import Recording
@@ -51,26 +56,48 @@ def replay(
     time.sleep(GRACE_S)
     start = now()
     for recording in cycle(recordings) if loop else recordings:
-        stamps = start + _schedule(recording, speed)
-        cues = recording.markers[::-1]
+        schedule = _schedule(recording, speed)
+        stamps, cues = start + schedule.seconds, recording.markers[::-1]
         for at in range(0, len(stamps), step):
             part = slice(at, at + step)
-            rows = recording.microvolts(part).T
+            samples = schedule.samples[part]
+            rows = recording.microvolts(slice(samples[0], samples[-1] + 1)).T[samples - samples[0]]
+            rows[schedule.missing[part]] = np.nan
             time.sleep(max(stamps[part][-1] - now(), 0))
-            while cues and cues[-1].sample < at + step:
+            while cues and cues[-1].sample <= samples[-1]:
                 cue = cues.pop()
-                markers.push_sample([cue.text], stamps[cue.sample])
+                place = np.searchsorted(schedule.samples, cue.sample, "right") - 1
+                markers.push_sample([cue.text], stamps[place])
             eeg.push_chunk(rows, stamps[part].tolist())
             report(f"Playing {recording.name}", at + len(rows), len(stamps))
         start = stamps[-1] + (SEAM_S if speed <= 1 else FAST_GAP_S)
     time.sleep(LINGER_S)
 
 
-def _schedule(recording: Recording, speed: float) -> Array:
-    """When to send each sample. The file's gaps stay gaps, of at most a few seconds."""
-    rate_hz = recording.source.known_rate()
-    steps = np.full(recording.data.shape[1], 1 / (rate_hz * speed))
+@dataclass(frozen=True)
+class _Schedule:
+    """What is sent, with a value for each sample."""
+
+    seconds: Array  # from the start
+    samples: Array  # the recording's; one that is missing has the number of the next
+    missing: Array
+
+
+def _schedule(recording: Recording, speed: float) -> _Schedule:
+    """Missing samples go as NaN, which shows at any speed, and repeats take no time.
+
+    The file's long gaps stay gaps, of at most a few seconds.
+    """
+    rate_hz, count = recording.source.known_rate(), recording.data.shape[1]
+    copies, jumps = np.ones(count, int), np.zeros(count)  # of each sample, once it is mended
     if recording.timestamps is not None:
-        jumps = np.abs(GapFinder(rate_hz).push(recording.timestamps))
-        steps[jumps > 0] += np.clip(jumps[jumps > 0], SEAM_S if speed <= 1 else FAST_GAP_S, 3)
-    return steps.cumsum()
+        signal, stamps = recording.microvolts(), np.array(recording.timestamps, float)
+        rows = Rows(signal, stamps, GapFinder(rate_hz).push(stamps), np.arange(count))
+        rows = Sieve(len(signal), rate_hz, False, Losses(rate_hz)).push(rows)
+        rows = MissingRows(rate_hz, Losses(rate_hz)).push(rows)
+        judged = np.bincount(rows.numbers)
+        copies[: len(judged)], jumps[rows.numbers] = judged, np.abs(rows.jumps)
+    samples = np.repeat(np.arange(count), np.maximum(copies, 1))
+    steps, jumps = (copies[samples] > 0) / (rate_hz * speed), jumps[samples]
+    steps[jumps > 0] += np.clip(jumps[jumps > 0], SEAM_S if speed <= 1 else FAST_GAP_S, 3)
+    return _Schedule(steps.cumsum(), samples, np.r_[np.diff(samples) == 0, False])

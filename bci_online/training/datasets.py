@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from bci_online.caller import by_reader
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
 from bci_online.dsp import quality
+from bci_online.dsp.losses import HIGH_SHARE
 from bci_online.errors import UserError, listing, with_warnings
 from bci_online.limits import MAX_MODEL_CHANNELS
 from bci_online.names import CLASS_NAMES, RATE_HZ, REST, SENSORIMOTOR_16
@@ -96,12 +99,15 @@ def make_dataset(
         channels = model.channels
     dataset.wanted = classes = cues.classes()
     for recording in recordings:
+        source = recording.source
         with with_warnings(recording.notes):
             trials = find_trials(recording, cues.labels, cues.trial_s)
-        trials = [trial for trial in trials if trial.label in classes]
-        source = recording.source
         front_end = model.front_end(source) if model else FrontEnd(source, channels)
         signal = front_end.push(recording.data, recording.timestamps)
+        if not np.array_equal(front_end.numbers, np.arange(len(front_end.numbers))):
+            trials = find_trials(_as_mended(recording, front_end), cues.labels, cues.trial_s)
+        trials = [trial for trial in trials if trial.label in classes]
+        dataset.notes += _loss_notes(recording, front_end)
         run = Run(
             recording.name, channels, signal, trials, recording.fingerprint(), source.synthetic
         )
@@ -118,6 +124,31 @@ def make_dataset(
         raise UserError(f"{notes[0]} That leaves one class, and a model needs two.")
     dataset.notes += notes
     return dataset
+
+
+def _as_mended(recording: Recording, front_end: FrontEnd) -> Recording:
+    """With the markers on their own samples, which have moved as others were put in or dropped."""
+
+    def place(sample: int) -> int:
+        return max(int(np.searchsorted(front_end.numbers, sample, "right")) - 1, 0)
+
+    return replace(
+        recording,
+        markers=[replace(marker, sample=place(marker.sample)) for marker in recording.markers],
+        series=[series.moved(place) for series in recording.series],
+        timestamps=None if recording.timestamps is None else front_end.stamps,
+    )
+
+
+def _loss_notes(recording: Recording, front_end: FrontEnd) -> list[str]:
+    """Long gaps are left out of it, since they may be pauses or lie between epochs."""
+    filled, repeated = front_end.losses.filled, front_end.losses.repeated
+    due = max(len(front_end.numbers), 1)
+    text = (
+        f"In {recording.name}, {100 * filled / due:.1f} % of the samples were lost and are filled "
+        f"in, and {100 * repeated / due:.1f} % came twice and are dropped."
+    )
+    return [text] if max(filled, repeated) >= HIGH_SHARE * due else []
 
 
 def _choose_channels(

@@ -67,7 +67,7 @@ def test_the_counter_finds_packets_that_the_radio_lost(keep, tmp_path):
         parts.append(gather(acquisition, 40)[0])
     received = np.concatenate(parts, axis=1)
     lost = np.isnan(received[0])
-    assert 9 <= lost.sum() <= 13
+    assert 9 <= lost.sum() <= 15
     # Every other sample is in its place. The driver may join halves from both sides of a loss.
     off = np.abs(received - ramp[:, : len(lost)])[:, ~lost].max(axis=0)
     assert np.sum(off > 0.1) <= 4 and off[-1] < 0.1
@@ -176,11 +176,17 @@ def test_the_layouts_of_files_are_brainflows_own():
         assert (width, len(kind.eeg_rows), kind.eeg_rows[0]) in layouts, kind.name
 
 
-def test_one_lost_sample_is_bridged_and_more_are_a_gap():
+def test_lost_samples_get_their_places_back():
     finder, counts = LossFinder(brainflow.COUNTERS["cyton"], 250), np.array([253, 254, 0, 1, 5])
     filled = finder.push(counts, np.array([[1.0, 2, 4, 5, 9]]))
-    np.testing.assert_array_equal(filled, [[1, 2, 3, 4, 5, np.nan, np.nan, np.nan, 9]])
+    np.testing.assert_array_equal(filled, [[1, 2, np.nan, 4, 5, np.nan, np.nan, np.nan, 9]])
     assert finder.lost == 4
+
+
+def test_packets_that_come_again_are_no_turn_of_the_counter():
+    finder, counts = LossFinder(brainflow.COUNTERS["cyton"], 250), np.array([1, 2, 3, 2, 3, 4])
+    assert finder.push(counts, 10.0 * counts[None]).tolist() == [[10, 20, 30, 20, 30, 40]]
+    assert finder.lost == 0
 
 
 def test_bursts_get_even_stamps_and_a_long_silence_stays_a_gap():

@@ -14,6 +14,7 @@ from bci_online.steps import Array
 COMMON_RATES_HZ = np.array(
     [100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2048]
 )
+MOST_REPEATED = 0.15  # of the rows; more that share a stamp have come in bursts
 _CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 
 
@@ -86,8 +87,10 @@ def rate_of(times: Array) -> float | None:
     if not np.any(steps > 0):
         return None
     usual = np.median(steps)
-    if usual > 0.0015 and np.percentile(steps, 1) > 0.6 * usual:
-        longest = 1.6 * usual  # the stamps are steady, so a longer step is a lost row
+    moving = steps[steps != 0] if np.mean(steps == 0) < MOST_REPEATED else steps
+    if usual > 0.0015 and np.percentile(moving, 1) > 0.6 * usual:
+        # The stamps are steady, so a longer step is a lost row, and none is a repeated one.
+        steps, longest = moving, 1.6 * usual
     else:
         longest = 3 * np.percentile(steps[steps > 0], 99)  # those between bursts are long, but many
     steps = steps[np.abs(steps) <= longest]

@@ -18,6 +18,7 @@ from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
 from bci_online.decoding.notices import News, choice_of_electrodes
 from bci_online.dsp import quality
+from bci_online.dsp.losses import Shares
 from bci_online.errors import UserError
 from bci_online.features import max_lyapunov
 from bci_online.names import RATE_HZ
@@ -59,7 +60,8 @@ def warm_up(model: Model | None) -> None:
         Decoder(model, rate_hz=160).push(noise, np.arange(samples) / 160, newest_only=True)
         max_lyapunov(np.arange(128.0) % 7)  # its ties need the kernel that noise may not
     else:
-        signal = FrontEnd(describe("Noise", [Column()], 160, Overrides())).push(noise)
+        front_end = FrontEnd(describe("Noise", [Column()], 160, Overrides()))
+        signal = front_end.push(noise, np.arange(samples) / 160)
         quality.assess(signal, quality.default_limits(channels))
 
 
@@ -95,11 +97,18 @@ class LiveLoop:
         self._hop_cost_s = self._failed_at = 0.0
         self._jobs: queue.SimpleQueue[tuple[Callable[[], None], Future]] = queue.SimpleQueue()
         self._stop = threading.Event()
+        metrics.lost_share.set_function(lambda: self.losses().lost)
+        metrics.repeated_share.set_function(lambda: self.losses().repeated)
         self._thread = threading.Thread(target=self._run, name="live", daemon=True)
 
     @property
     def is_running(self) -> bool:
         return self._thread.is_alive()
+
+    def losses(self) -> Shares:
+        """Lately, in the channels that are decoded."""
+        decoder = self.decoder
+        return decoder.front_end.lately() if decoder else Shares()
 
     def start(self) -> None:
         threading.Thread(target=self._warm_up, name="warm-up", daemon=True).start()
@@ -283,6 +292,8 @@ class LiveLoop:
         self._metrics.mark()
         start, arrived = time.perf_counter(), now()
         hop_s, gaps, sample = decoder.hop / RATE_HZ, decoder.front_end.gap_count, decoder.sample
+        losses = decoder.front_end.losses
+        lost, repeated = losses.lost, losses.repeated
         work_s = len(stamps) / inlet.source.known_rate() / hop_s * self._hop_cost_s
         behind = self._hop_cost_s > BUSY * hop_s or (
             work_s > CATCH_UP_S and inlet.clock.is_late(stamps[0], arrived)
@@ -312,6 +323,9 @@ class LiveLoop:
                 self._note_skipped(skipped)
         if decoder.front_end.gap_count > gaps:
             self._metrics.gaps.inc(decoder.front_end.gap_count - gaps)
+        if (losses.lost, losses.repeated) != (lost, repeated):
+            self._metrics.lost.inc(losses.lost - lost)
+            self._metrics.repeated.inc(losses.repeated - repeated)
 
     def _note_skipped(self, hops: int) -> None:
         self._metrics.skipped_hops.inc(hops)

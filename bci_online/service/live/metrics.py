@@ -3,7 +3,7 @@
 import time
 from collections import deque
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest
 
 STAGES = ("front_end", "quality", "classify", "gate", "publish")
 BUCKETS = (25e-6, 50e-6, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.1, 0.5)
@@ -27,6 +27,12 @@ class Metrics:
         self.samples = self._counter("bci_samples", "Samples received")
         self.decisions = self._counter("bci_decisions", "Decisions published")
         self.gaps = self._counter("bci_gaps", "Gaps in the signal, reconnections included")
+        self.lost = self._counter("bci_lost_samples", "Samples lost, filled in or not")
+        self.repeated = self._counter("bci_repeated_samples", "Samples that came twice")
+        self.lost_share = Gauge("bci_lost_share", "Of the last 20 s", registry=self._registry)
+        self.repeated_share = Gauge(
+            "bci_repeated_share", "Of the last 20 s", registry=self._registry
+        )
         self.skipped_hops = self._counter("bci_skipped_hops", "Hops skipped to keep up")
         self.stale = self._counter("bci_stale_decisions", "Decisions made over 0.5 s late")
         self.errors = self._counter("bci_errors", "Internal errors of the live loop")

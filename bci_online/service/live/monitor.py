@@ -8,6 +8,7 @@ import numpy as np
 from bci_online.decoding.front_end import FrontEnd
 from bci_online.decoding.model import Model
 from bci_online.dsp import quality, rhythms
+from bci_online.dsp.losses import Shares
 from bci_online.dsp.ring import RingBuffer
 from bci_online.errors import UserError
 from bci_online.names import RATE_HZ
@@ -35,13 +36,18 @@ class Monitor:
     def __init__(self) -> None:
         self.problem: str | None = None  # with the unit or the rate
         self.channels: list[ChannelQuality] = []
-        self._chunks: deque[tuple[Source, Array]] = deque(maxlen=2048)
+        self._chunks: deque[tuple[Source, Array, Array]] = deque(maxlen=2048)
         self._source: Source | None = None
         self._front_end: FrontEnd | None = None
         self._judged_at = 0
 
     def tap(self, name: str, source: Source, chunk: Array, stamps: Array) -> None:
-        self._chunks.append((source, chunk))
+        self._chunks.append((source, chunk, stamps))
+
+    def losses(self) -> Shares:
+        """Lately, over all of the stream's channels."""
+        front_end = self._front_end
+        return front_end.lately() if front_end else Shares()
 
     def update(self, model: Model | None, traces: bool) -> SignalMessage | None:
         """Work through what has arrived. With `traces`, return the new samples."""
@@ -53,7 +59,8 @@ class Monitor:
             self._begin(source)
         if self._front_end is None:
             return None
-        signal = self._front_end.push(np.hstack([chunk for s, chunk in pending if s is source]))
+        chunks, stamps = zip(*(pulled for s, *pulled in pending if s is source), strict=True)
+        signal = self._front_end.push(np.hstack(chunks), np.hstack(stamps))
         self._ring.write(signal)
         filtered = self._filter.push(signal)
         if self._ring.written >= max(WINDOW, self._judged_at + RATE_HZ // 2):

@@ -6,6 +6,7 @@ from bci_online.decoding.decoder import Decoder
 from bci_online.decoding.model import Model
 from bci_online.decoding.model_file import bundled_warning
 from bci_online.decoding.notices import electrode_warnings, hum_warnings, rest_warnings
+from bci_online.dsp.losses import Shares
 from bci_online.service.core import Service
 from bci_online.service.live.holds import TASK
 from bci_online.service.live.loop import TOO_SLOW
@@ -34,6 +35,13 @@ def cautions(service: Service, decoder: Decoder | None) -> list[str]:
     return [warning for warning in found if warning]
 
 
+def losses_of(service: Service) -> Shares:
+    """Lately: in the channels that are decoded, or with no decoder, in all."""
+    if service.acquisition.problem:
+        return Shares()
+    return service.live.losses() if service.live.decoder else service.monitor.losses()
+
+
 def _about_model(service: Service, model: Model) -> list[str]:
     choices, found = service.desk.choices, []
     if model.score.get("better_than_chance") is False and TASK not in service.holds.current:
@@ -50,6 +58,7 @@ def _about_model(service: Service, model: Model) -> list[str]:
 def _about_stream(service: Service, inlet: Input) -> list[str | None]:
     live, source, model = service.live, inlet.source, service.live.model
     found = [service.monitor.problem, service.acquisition.rate_problem, *inlet.warnings()]
+    found += losses_of(service).warnings()
     if source.labels == numbered(len(source.labels)) and not live.mismatch:
         found.append("The channels have no names, so they are taken in the order sent.")
     if service.acquisition.has_namesake(inlet.found):

@@ -17,7 +17,7 @@ from bci_online.service.tasks.alpha_check import AlphaCheck
 from bci_online.service.tasks.calibration import CALIBRATION
 from bci_online.service.tasks.live_baseline import LiveBaseline
 from bci_online.service.tasks.practice_round import PRACTICE
-from bci_online.service.web.cautions import cautions
+from bci_online.service.web.cautions import cautions, losses_of
 from bci_online.sources.montage import tidy
 from bci_online.streams.input import Input
 from bci_online.ways import way_of
@@ -91,6 +91,7 @@ def game_of(service: Service, newest: int | None = None) -> GameStatus:
 
 
 def _stream(service: Service, inlet: Input) -> schemas.StreamStatus:
+    losses = losses_of(service)
     return schemas.StreamStatus(
         name=inlet.found.name,
         uid=inlet.found.uid,
@@ -101,6 +102,8 @@ def _stream(service: Service, inlet: Input) -> schemas.StreamStatus:
         channel_names=inlet.overrides.channel_names,
         replay=inlet.is_replay,
         recorded_trials=bool(inlet.trials_from) and not inlet.is_replay,
+        lost_share=round(losses.lost, 4),
+        repeated_share=round(losses.repeated, 4),
     )
 
 

@@ -1,21 +1,29 @@
 """From a board's packets, which come in bursts and may be lost, to evenly spaced samples."""
 
+from collections import deque
+
 import numpy as np
 
+from bci_online.dsp.rows import longest_fill
 from bci_online.sources.vendors.brainflow import Counter
 from bci_online.steps import Array
 
 OUT_OF_STEP_S = 0.75  # more than a dongle's burst, and less than a turn of a Cyton's counter
 DRIFT = 0.01  # by which a board's rate may fall short of the stated one
+REMEMBERED = 64  # samples, which is well short of any counter's turn
 
 
 class LossFinder:
-    """Puts lost samples back in their places: one alone as its neighbours' mean, more as NaN."""
+    """Puts lost samples back in their places as NaN, for the front end to fill.
+
+    A packet that comes again is passed on, for the front end to drop. It is no turn of the counter.
+    """
 
     def __init__(self, counter: Counter, rate_hz: float) -> None:
         self._counter, self._most = counter, 1.1 * rate_hz
+        self._too_long_to_fill = longest_fill(rate_hz) + 1
         self._last_count: int | None = None
-        self._last_sample: Array | None = None
+        self._recent: deque[tuple[int, bytes]] = deque(maxlen=REMEMBERED)  # counts and samples
         self.lost = 0
 
     def push(self, counts: Array, eeg: Array) -> Array:
@@ -26,17 +34,19 @@ class LossFinder:
                 packets = (count - self._last_count) % counter.cycle // counter.step
                 if not packets and counter.step > 1:
                     continue  # one half was lost, and the driver has used the old one again
+                if packets > 1 and (count, sample.tobytes()) in self._recent:
+                    samples.append(sample)
+                    continue
                 samples += self._stand_ins(max(packets - 1, 0) * counter.samples, sample)
             samples.append(sample)
-            self._last_count, self._last_sample = count, sample
+            self._last_count = count
+            self._recent.append((count, sample.tobytes()))
         return np.reshape(samples, (-1, len(eeg))).T
 
     def _stand_ins(self, missing: int, following: Array) -> list[Array]:
         if missing > self._most:  # the counter has started anew, or only the clock can tell
-            missing = 2
+            missing = self._too_long_to_fill
         self.lost += missing
-        if missing == 1:
-            return [(self._last_sample + following) / 2]
         return [following * np.nan] * missing
 
 

@@ -44,11 +44,17 @@ function showWiring({ wiring, wanted_stream, profile }) {
 }
 on("person", () => (shownWiring = ""));
 
+/** @param {Schemas["StreamStatus"]} stream */
+function losses({ lost_share, repeated_share }) {
+  const [lost, repeated] = [lost_share, repeated_share].map((share) => (100 * share).toFixed(1));
+  return lost_share || repeated_share ? ` Lately ${lost} % of the samples were lost, and ${repeated} % came twice.` : "";
+}
+
 on("status", (status) => {
   const { stream, state, alpha_check, wanted_stream } = status, reading = stream && state !== "no_signal";
   const unnamed = " Name them below, to see the head map and to get feedback from the first round.";
   setText("stream-state", !reading ? status.message :
-    `Reading ${stream.name}: ${stream.channels.length} channels at ${stream.rate_hz} Hz.` +
+    `Reading ${stream.name}: ${stream.channels.length} channels at ${stream.rate_hz} Hz.` + losses(stream) +
     (stream.channels[0] === "ch1" ? unnamed : ""));
   setChildren($("streams"), streams.map((found) => ({ stream: found, chosen: found.uid === stream?.uid })), streamButton);
   $("no-streams").hidden = streams.length > 0 || Boolean(stream || wanted_stream?.startsWith("board:"));
