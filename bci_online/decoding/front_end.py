@@ -6,8 +6,7 @@ import numpy as np
 
 from bci_online.dsp import quality
 from bci_online.dsp.filling import FINAL_NAN, Filler
-from bci_online.dsp.gaps import FillerFinder, GapFinder
-from bci_online.dsp.jit import kernel
+from bci_online.dsp.gaps import GapFinder, GapMarker
 from bci_online.dsp.losses import Losses, Shares
 from bci_online.dsp.mains import HumFilter
 from bci_online.dsp.missing import MissingRows
@@ -49,14 +48,14 @@ class FrontEnd:
                 setting=RATE,
             )
         self._columns = np.array([source.columns[place] for place in places])
-        self._scales = np.array([source.scales[place] for place in places], float)
+        scales = np.array([source.scales[place] for place in places], float)
         self._width = source.width
         self._gaps = GapFinder(rate_hz)
         self.losses = losses = Losses(rate_hz)
         self._sieve = Sieve(len(places), rate_hz, source.fills_with_zeros, losses)
         self._missing = MissingRows(rate_hz, losses)
         self._filler = Filler(len(places), rate_hz, losses)
-        self._unfilled = FillerFinder(len(places), source.fills_with_zeros)
+        self._unfilled = GapMarker(scales, source.fills_with_zeros)
         self._rate_hz, self._has_stamps = rate_hz, False
         self._interrupted = False
         if hum_limits_uv is None:
@@ -69,6 +68,7 @@ class FrontEnd:
         self.last_jump_s = 0.0  # of the newest of those: infinite if no stamp tells its length
         # Of the samples that the last push passed on at the source's rate, as `Rows` has them.
         self.stamps = self.numbers = np.empty(0)
+        self._no_stamps = np.empty(0)
         self._passed = self._nan_until = 0
 
     @property
@@ -99,8 +99,9 @@ class FrontEnd:
         if timestamps is not None and len(timestamps) != count:
             raise UserError(f"Got {len(timestamps)} timestamps for {count} samples; give one each.")
         if timestamps is None:
-            stamps, jumps = np.empty(count), np.zeros(count)
-            stamps.fill(np.nan)
+            if len(self._no_stamps) != count:
+                self._no_stamps = np.full(count, np.nan)
+            stamps, jumps = self._no_stamps, np.zeros(count)
         else:
             stamps, self._has_stamps = np.array(timestamps, float), True
             jumps = self._gaps.push(stamps)
@@ -117,8 +118,7 @@ class FrontEnd:
     def _pass_on(self, rows: Rows) -> Array:
         signal, jumps, first = rows.signal, rows.jumps, self._passed
         self.stamps, self.numbers, self._passed = rows.stamps, rows.numbers, first + len(jumps)
-        self._unfilled.mark(signal, jumps)
-        if _scale_and_mark(signal, self._scales, jumps):
+        if self._unfilled.mark(signal, jumps):
             self._note_gaps(rows)
         self.hum.clean(signal)
         result = self.resampler.push(signal)
@@ -138,16 +138,3 @@ class FrontEnd:
                 self.losses.add_lost(rows.numbers[at], jump_s * self._rate_hz)
             elif jump_s >= 0:
                 self.losses.add_lost(rows.numbers[at], 1)
-
-
-@kernel
-def _scale_and_mark(signal: Array, scales: Array, jumps: Array) -> bool:
-    """Gives whether any value is NaN."""
-    any_nan = False
-    for i in range(signal.shape[1]):
-        for channel in range(len(signal)):
-            value = signal[channel, i] * scales[channel]
-            is_sound = abs(value) < 1e12 and jumps[i] == 0
-            signal[channel, i] = value if is_sound else np.nan
-            any_nan |= not is_sound
-    return any_nan

@@ -57,26 +57,35 @@ def _scan(
     return last, credit, roughness
 
 
-class FillerFinder:
-    """Finds a run of NaN in all channels as it begins, and a run of zeros as it ends.
+class GapMarker:
+    """Marks the gaps that were not filled, and scales the signal in the same pass.
 
-    Zeros that never end are a flat electrode. They count in all channels at once, or with
-    `any_channel`, in one alone.
+    It finds a run of NaN in all channels as it begins, and a run of zeros as it ends. Zeros that
+    never end are a flat electrode. They count in all channels at once, or with `any_channel`, in
+    one alone.
     """
 
-    def __init__(self, channels: int, any_channel: bool) -> None:
-        self._any_channel = any_channel
-        self._zeros = np.zeros(channels, np.int64)  # how many in a row, so far
+    def __init__(self, scales: Array, any_channel: bool) -> None:
+        self._scales, self._any_channel = scales, any_channel
+        self._zeros = np.zeros(len(scales), np.int64)  # how many in a row, so far
         self._in_nan = False
 
-    def mark(self, signal: Array, jumps: Array) -> None:
-        """Make `jumps` infinite at each loss in `(channels, samples)` that it does not show yet."""
-        self._in_nan = _find_fillers(signal, jumps, self._zeros, self._in_nan, self._any_channel)
+    def mark(self, signal: Array, jumps: Array) -> bool:
+        """Make `jumps` infinite at each loss that it does not show yet, and each jump's sample NaN.
+
+        `signal` is `(channels, samples)`. Gives whether it now holds any NaN.
+        """
+        self._in_nan, any_nan = _mark(
+            signal, self._scales, jumps, self._zeros, self._in_nan, self._any_channel
+        )
+        return any_nan
 
 
 @kernel
-def _find_fillers(signal: Array, jumps: Array, zeros: Array, in_nan: bool, any_one: bool) -> bool:
-    channels = len(signal)
+def _mark(
+    signal: Array, scales: Array, jumps: Array, zeros: Array, in_nan: bool, any_one: bool
+) -> tuple[bool, bool]:
+    channels, any_nan = len(signal), False
     for i in range(signal.shape[1]):
         long_runs = ended_runs = nans = 0
         for channel in range(channels):
@@ -89,4 +98,9 @@ def _find_fillers(signal: Array, jumps: Array, zeros: Array, in_nan: bool, any_o
         if jumps[i] == 0 and (zeros_end or (nans == channels and not in_nan)):
             jumps[i] = np.inf
         in_nan = nans == channels
-    return in_nan
+        for channel in range(channels):
+            value = signal[channel, i] * scales[channel]
+            is_sound = abs(value) < 1e12 and jumps[i] == 0
+            signal[channel, i] = value if is_sound else np.nan
+            any_nan |= not is_sound
+    return in_nan, any_nan

@@ -13,7 +13,7 @@ from numba.extending import intrinsic, register_jitable
 from bci_online.progress import COMPILING, report
 
 Kernel = Callable[..., Any]
-USUAL_KERNELS = 19  # those of the default recipe
+USUAL_KERNELS = 21  # those of the default recipe
 _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "error_model": "numpy",

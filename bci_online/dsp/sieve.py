@@ -49,22 +49,25 @@ class Sieve:
         self._state["longest_zeros"] = longest_fill(rate_hz)
         self._state["any_channel"] = any_channel
         self._past = np.full((MEMORY, channels), np.nan)
+        self._repeated = np.empty(0, np.bool_)  # of each sample in a push
         self._losses = losses
         self._held: Rows | None = None
 
     def push(self, rows: Rows) -> Rows:
         if self._held:
             rows, self._held = self._held.followed_by(rows), None
-        repeated = np.zeros(len(rows.stamps), np.bool_)
+        if len(self._repeated) < len(rows.stamps):
+            self._repeated = np.empty(len(rows.stamps), np.bool_)
         judged, repeats = _sift(
-            rows.signal, rows.stamps, rows.jumps, self._past, self._state, repeated
+            rows.signal, rows.stamps, rows.jumps, self._past, self._state, self._repeated
         )
-        if judged < len(repeated):
+        if judged < len(rows.stamps):
             self._held = rows[judged:]
         elif not repeats:
             return rows
-        self._losses.add_repeated(rows.numbers[repeated])
-        return rows[np.flatnonzero(~repeated[:judged])]
+        repeated = self._repeated[:judged]
+        self._losses.add_repeated(rows.numbers[:judged][repeated])
+        return rows[np.flatnonzero(~repeated)]
 
 
 @kernel
@@ -88,8 +91,8 @@ def _sift(
         for k in range(i, i + count):
             if abs(jumps[k]) > ROUGH_TOLERANCE_S:  # a long gap must not vanish with a repeat
                 count = 0
-        for k in range(i, i + count):
-            repeated[k] = True
+        for k in range(i, i + max(count, 1)):
+            repeated[k] = count > 0
         if not count:
             at = state.kept % MEMORY
             state.hashes[at], state.stamps[at] = own, stamps[i]
