@@ -16,6 +16,7 @@ from bci_online.practice.retraining import reviewed, train_challenger
 from bci_online.recordings import read_recording
 from bci_online.recordings.synthetic import synthetic_recording
 from bci_online.training.datasets import whole_signal
+from tests.conditions import on_a_new_day
 from tests.helpers import cli, save_xdf
 
 SWAPPED = {"L": "R", "R": "L"}
@@ -75,6 +76,37 @@ def test_rounds_are_scored_first_then_learnt_and_a_worse_model_is_not_taken(fold
     profile.imageries = ["R"]  # no excuse for a worse model either
     flawless = replace(second, score=second.score | {"against_rest": 1.01})
     assert not train_challenger(folder, profile, flawless).better
+
+
+def as_noise(recording):
+    noise = np.random.default_rng(0).normal(0, 10, recording.data.shape)
+    return replace(recording, data=noise)
+
+
+def on_another_day(recording):
+    return replace(recording, data=on_a_new_day(recording.data, recording.source.labels, seed=1))
+
+
+@pytest.mark.slow
+def test_a_second_round_on_another_day_is_taken_in(folder):
+    """The first model was scored within its one round, and the second across the two days."""
+    profile = folder.read()
+    _, first = play(folder, profile, None)
+    training, second = play(folder, profile, first, on_another_day)
+    assert second.score["by_round"]["round-0.xdf"] < first.score["by_round"]["round-0.xdf"]
+    later = record(folder, profile, on_another_day)
+    old, new = (reviewed(folder, later, model).score.accuracy for model in (first, second))
+    assert new > old + 0.1
+    assert training.better and "nothing shows that it is worse" in training.lines[0]
+
+
+@pytest.mark.slow
+def test_a_fold_that_has_learnt_little_does_not_keep_another_model_in_use(folder):
+    profile, model = folder.read(), load_model("anyone")
+    profile.rounds.append(reviewed(folder, record(folder, profile, as_noise), model))
+    training, challenger = play(folder, profile, model)
+    assert challenger.score["by_round"]["round-1.xdf"] < 0.6  # that fold has learnt only noise
+    assert training.better
 
 
 @pytest.mark.slow
