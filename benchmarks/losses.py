@@ -122,7 +122,7 @@ def main() -> None:
 
     rows = []
     for name, trouble in TROUBLES.items():
-        for packet in PACKETS:
+        for packet in PACKETS[-1:] if trouble is by_channel else PACKETS:  # as a Muse loses them
             cells = []
             for share in SHARES:
                 draws = [[trouble(case, share, packet, seed) for case in runs] for seed in SEEDS]

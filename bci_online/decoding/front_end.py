@@ -11,7 +11,7 @@ from bci_online.dsp.losses import Losses, Shares
 from bci_online.dsp.mains import HumFilter
 from bci_online.dsp.missing import MissingRows
 from bci_online.dsp.resample import Resampler
-from bci_online.dsp.rows import Rows
+from bci_online.dsp.rows import Samples
 from bci_online.dsp.sieve import Sieve
 from bci_online.errors import UserError
 from bci_online.limits import MIN_RATE_HZ
@@ -66,7 +66,7 @@ class FrontEnd:
         self.mends = True  # off only to decode a recording as a release without mending did
         self.unfilled_count = 0  # of gaps
         self.last_jump_s = 0.0  # of the newest of those: infinite if no stamp tells its length
-        # Of the samples that the last push passed on at the source's rate, as `Rows` has them.
+        # Of the samples that the last push passed on at the source's rate, as `Samples` has them.
         self.stamps = self.numbers = np.empty(0)
         self._no_stamps = np.empty(0)
         self._passed = self._nan_until = 0
@@ -109,13 +109,13 @@ class FrontEnd:
             jumps[0], self._interrupted = jumps[0] if jumps[0] < 0 else np.inf, False
         numbers = np.arange(self.received, self.received + count)
         self.received += count
-        rows = Rows(chunk.take(self._columns, axis=0), stamps, jumps, numbers)
+        rows = Samples(chunk.take(self._columns, axis=0), stamps, jumps, numbers)
         if self.mends:
             rows = self._sieve.push(rows)
             rows = self._filler.push(self._missing.push(rows) if self._has_stamps else rows)
         return self._pass_on(rows)
 
-    def _pass_on(self, rows: Rows) -> Array:
+    def _pass_on(self, rows: Samples) -> Array:
         signal, jumps, first = rows.signal, rows.jumps, self._passed
         self.stamps, self.numbers, self._passed = rows.stamps, rows.numbers, first + len(jumps)
         if self._unfilled.mark(signal, jumps):
@@ -126,7 +126,7 @@ class FrontEnd:
             result[np.isnan(result)] = FINAL_NAN
         return result
 
-    def _note_gaps(self, rows: Rows) -> None:
+    def _note_gaps(self, rows: Samples) -> None:
         """Those that are left."""
         self._nan_until = self._passed + int(self._rate_hz)  # well beyond the resampler's reach
         for at in np.flatnonzero(np.isnan(rows.signal).all(axis=0)):

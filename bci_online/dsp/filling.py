@@ -5,7 +5,7 @@ import numpy as np
 from bci_online.dsp.interpolation import from_other_channels, interpolate
 from bci_online.dsp.jit import float_bits, kernel
 from bci_online.dsp.losses import Losses
-from bci_online.dsp.rows import Rows, longest_fill
+from bci_online.dsp.rows import Samples, longest_fill
 from bci_online.steps import Array
 
 MOST_MADE_UP, SPAN_S = 0.25, 2.0  # of a channel's samples, in any such stretch
@@ -30,10 +30,10 @@ class Filler:
         self._runs = np.zeros(channels, np.int64)  # of NaN so far; too long, if it is given up
         self._ended = np.zeros(channels, np.int64)  # the short ones that the last sample ended
         self._lost_at = np.full((self._span, channels), -self._span)  # a ring of sample counts
-        self._held: Rows | None = None
+        self._held: Samples | None = None
         self.filled = 0  # gaps
 
-    def push(self, rows: Rows) -> Rows:
+    def push(self, rows: Samples) -> Samples:
         at = 0
         if self._held:
             at, rows, self._held = len(self._held.stamps), self._held.followed_by(rows), None
@@ -57,7 +57,7 @@ class Filler:
         self._held = rows[count - waiting :]
         return rows[: count - waiting]
 
-    def _fill_ended(self, rows: Rows, end: int) -> None:
+    def _fill_ended(self, rows: Samples, end: int) -> None:
         for length in sorted(set(self._ended.tolist()) - {0}):
             lost, places = self._ended == length, np.arange(self._seen - 1 - length, self._seen - 1)
             self._lost_at[np.ix_(places % self._span, lost)] = places[:, None]

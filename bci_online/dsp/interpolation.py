@@ -17,7 +17,7 @@ DRIFT, BACKGROUND, MU, BETA = (100, 0, 10.0), (20, 0, 0.08), (15, 10.5, 0.12), (
 NOISE_UV = 6.0
 HUM_UV = {1: 300.0, 2: 5.0, 3: 2.0}  # by harmonic
 HUM_HOLDS_S = 1.5
-RIDGE = 1e-3
+RIDGE = 0.01  # two seconds are little to learn from
 
 
 def interpolate(before: Array, after: Array, length: int, rate_hz: float) -> Array:

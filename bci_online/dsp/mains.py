@@ -121,6 +121,7 @@ def _notch_sections(centre_hz: float, rate_hz: float) -> Array:
 def _remove(signal: Array, shareds: Array, sections: Array, channels: Array) -> None:
     shared = shareds[0]
     waves, rate_hz = shared.wave, shared.rate_hz
+    smoothing = 1 / (DETECTOR_S * rate_hz)
     for i in range(signal.shape[1]):
         shared.hold -= 1
         for line in range(_LINES):
@@ -138,10 +139,10 @@ def _remove(signal: Array, shareds: Array, sections: Array, channels: Array) -> 
                     state.notch[k, 0] = state.notch[k, 1] = 0.0
                     state.rough[k // 2] = state.hum[k // 2] = state.steady[k // 2] = 0j
                 continue
-            line, power = _detect(step, shared, state)
-            strength = math.sqrt(power) / state.engage_uv
-            state.humming = state.humming + 1 if strength > 1 else 0
-            if strength > AT_ONCE or state.humming > LASTING_S * rate_hz:
+            line, power = _detect(step, smoothing, shared, state)
+            engaging = state.engage_uv * state.engage_uv
+            state.humming = state.humming + 1 if power > engaging else 0
+            if power > AT_ONCE * AT_ONCE * engaging or state.humming > LASTING_S * rate_hz:
                 shared.hold = int(HOLD_S * rate_hz)
             value, memory = value - state.offset, state.notch
             for k in range(len(sections)):  # as `scipy.signal.sosfilt` takes them
@@ -161,9 +162,9 @@ def _power(value: complex) -> float:
 
 
 @part_of_kernel
-def _detect(step: float, shared: Any, state: Any) -> tuple[int, float]:
+def _detect(step: float, smoothing: float, shared: Any, state: Any) -> tuple[int, float]:
     """Follow each line of one channel. Gives the stronger line, and its power."""
-    smoothing, strongest, most = 1 / (DETECTOR_S * shared.rate_hz), 0, 0.0
+    strongest, most = 0, 0.0
     rough, hum, steady = state.rough, state.hum, state.steady
     for line in range(_LINES):
         seen = step * shared.to_rms[line] * shared.wave[line].conjugate()

@@ -11,7 +11,7 @@ import numpy as np
 
 from bci_online.dsp.jit import kernel, part_of_kernel
 from bci_online.dsp.losses import Losses
-from bci_online.dsp.rows import Rows, longest_fill
+from bci_online.dsp.rows import Samples, longest_fill
 from bci_online.steps import Array
 
 STEADY_JITTER = 0.25  # periods
@@ -47,9 +47,9 @@ class MissingRows:
         self._state["rate_hz"], self._state["longest"] = rate_hz, longest_fill(rate_hz)
         self._state["last_stamp"] = np.nan
         self._period_s, self._losses = 1 / rate_hz, losses
-        self._held: Rows | None = None
+        self._held: Samples | None = None
 
-    def push(self, rows: Rows) -> Rows:
+    def push(self, rows: Samples) -> Samples:
         if self._held:
             rows, self._held = self._held.followed_by(rows), None
         missing = np.zeros(len(rows.stamps), np.int64)

@@ -15,7 +15,7 @@ def longest_fill(rate_hz: float) -> int:
 
 
 @dataclass(slots=True)
-class Rows:
+class Samples:
     """A signal of `(channels, samples)`, and arrays with a value per sample."""
 
     signal: Array
@@ -23,13 +23,15 @@ class Rows:
     jumps: Array  # as `GapFinder` gives them
     numbers: Array  # among the source's samples; one that was put in has that of the next
 
-    def __getitem__(self, which: slice | Array) -> "Rows":
+    def __getitem__(self, which: slice | Array) -> "Samples":
         """A copy of some samples."""
         at = np.arange(len(self.stamps))[which]
-        return Rows(self.signal.take(at, axis=1), self.stamps[at], self.jumps[at], self.numbers[at])
+        return Samples(
+            self.signal.take(at, axis=1), self.stamps[at], self.jumps[at], self.numbers[at]
+        )
 
-    def followed_by(self, more: "Rows") -> "Rows":
-        return Rows(
+    def followed_by(self, more: "Samples") -> "Samples":
+        return Samples(
             np.concatenate((self.signal, more.signal), axis=1),
             np.concatenate((self.stamps, more.stamps)),
             np.concatenate((self.jumps, more.jumps)),

@@ -4,15 +4,12 @@ A flat, railed or coarsely quantised signal repeats itself too. So a repeat must
 too unlikely for the signal just before it. Samples are held back only while they look like one.
 """
 
-import math
-from typing import Any
-
 import numpy as np
 
 from bci_online.dsp.gaps import ROUGH_TOLERANCE_S, ZERO_RUN
-from bci_online.dsp.jit import float_bits, kernel, part_of_kernel
+from bci_online.dsp.jit import float_bits, kernel
 from bci_online.dsp.losses import Losses
-from bci_online.dsp.rows import Rows, longest_fill
+from bci_online.dsp.rows import Samples, longest_fill
 from bci_online.steps import Array
 
 MEMORY = 128  # samples
@@ -21,20 +18,11 @@ LONGEST_REPEAT_S = 0.5
 MOST_COPIES = 3  # of a single sample; more are a flat signal
 SUSPECT, CERTAIN = 1e-4, 1e-9  # chances of a coincidence
 FAR_FROM_ZERO = 5.0  # usual steps
-WAIT = -1  # in place of a count that only later samples can tell
+WIDE_STEP_UV = 40.0  # as under strong hum, where a true zero is rare and a false one does harm
 
-_STATE = np.dtype(
-    [
-        ("longest_repeat", "i8"),
-        ("longest_zeros", "i8"),
-        ("any_channel", "?"),
-        ("kept", "i8"),  # the samples so far, of which the newest are remembered here
-        ("hashes", "i8", (MEMORY,)),
-        ("stamps", "f8", (MEMORY,)),
-        ("echoing", "?"),  # the last one was like an earlier one, and yet no repeat
-    ],
-    align=True,
-)
+
+class _TooSoonError(Exception):
+    """Only later samples can tell."""
 
 
 class Sieve:
@@ -44,176 +32,183 @@ class Sieve:
     """
 
     def __init__(self, channels: int, rate_hz: float, any_channel: bool, losses: Losses) -> None:
-        self._state = np.zeros(1, _STATE)
-        self._state["longest_repeat"] = min(LONGEST_REPEAT_S * rate_hz, MEMORY)
-        self._state["longest_zeros"] = longest_fill(rate_hz)
-        self._state["any_channel"] = any_channel
-        self._past = np.full((MEMORY, channels), np.nan)
-        self._repeated = np.empty(0, np.bool_)  # of each sample in a push
+        self._longest_repeat = min(int(LONGEST_REPEAT_S * rate_hz), MEMORY)
+        self._longest_zeros, self._any_channel = longest_fill(rate_hz), any_channel
         self._losses = losses
-        self._held: Rows | None = None
+        # Rings of the newest samples that were kept.
+        self._past, self._stamps = np.full((MEMORY, channels), np.nan), np.full(MEMORY, np.nan)
+        self._hashes = np.zeros(MEMORY, np.int64)
+        self._kept = 0
+        self._echoing = False  # the last one was like an earlier one, and yet no repeat
+        self._suspected_at, self._chance_of_all = 0, 1.0  # of the suspects so far
+        self._held: Samples | None = None
 
-    def push(self, rows: Rows) -> Rows:
+    def push(self, rows: Samples) -> Samples:
         if self._held:
             rows, self._held = self._held.followed_by(rows), None
-        if len(self._repeated) < len(rows.stamps):
-            self._repeated = np.empty(len(rows.stamps), np.bool_)
-        judged, repeats = _sift(
-            rows.signal, rows.stamps, rows.jumps, self._past, self._state, self._repeated
-        )
-        if judged < len(rows.stamps):
-            self._held = rows[judged:]
-        elif not repeats:
+        at = self._keep(rows, 0, False)
+        if at == len(rows.stamps):
             return rows
-        repeated = self._repeated[:judged]
-        self._losses.add_repeated(rows.numbers[:judged][repeated])
-        return rows[np.flatnonzero(~repeated)]
+        repeated = np.zeros(len(rows.stamps), bool)
+        try:
+            while at < len(repeated):
+                self._blank_zeros(rows.signal[:, at:])
+                if count := self._count_repeats(rows, at):
+                    repeated[at : at + count] = True
+                at = self._keep(rows, at + count, not count)
+        except _TooSoonError:
+            self._held = rows[at:]
+        self._losses.add_repeated(rows.numbers[repeated])
+        return rows[np.flatnonzero(~repeated[:at])]
+
+    def _keep(self, rows: Samples, start: int, first_is_judged: bool) -> int:
+        """Gives the place of the next sample that needs a closer look."""
+        end, self._echoing = _keep_plain(
+            rows.signal,
+            rows.stamps,
+            start,
+            first_is_judged,
+            self._past,
+            self._stamps,
+            self._hashes,
+            self._kept,
+            self._echoing,
+            self._any_channel,
+        )
+        self._kept += end - start
+        return end
+
+    def _in_order(self, ring: Array) -> Array:
+        oldest = self._kept % MEMORY
+        return np.concatenate((ring[oldest:], ring[:oldest]))
+
+    def _is_certain(self, chance: float) -> bool:
+        """With few channels, one suspect may be a coincidence. Several in a short time are not."""
+        if since := self._kept - self._suspected_at:
+            self._suspected_at = self._kept
+            self._chance_of_all = min(max(self._chance_of_all * chance * since, CERTAIN**2), 1.0)
+        return min(chance, self._chance_of_all) < CERTAIN
+
+    def _count_repeats(self, rows: Samples, at: int) -> int:
+        """How many samples from `at` on have come before."""
+        ahead, past = rows.signal[:, at : at + MEMORY + 1].T, self._in_order(self._past)
+        lags = 1 + np.flatnonzero(_alike(past[::-1], ahead[0])[: self._longest_repeat])
+        if not len(lags) or _is_blank(ahead[0]):
+            return 0
+        stamps = self._in_order(self._stamps)
+        if rows.stamps[at] in stamps[-lags] and np.all(np.diff(stamps[-NEWEST:]) > 0):
+            return 1
+        if self._echoing or (chance := _chance(past, ahead[0])) > SUSPECT:
+            return 0
+        again = _alike(ahead, past[-lags[0] :][np.arange(len(ahead)) % lags[0]])
+        count = _run_length(again, MOST_COPIES if lags[0] == 1 else self._longest_repeat)
+        hides_a_gap = np.any(abs(rows.jumps[at : at + count]) > ROUGH_TOLERANCE_S)
+        return count if count and self._is_certain(chance**count) and not hides_a_gap else 0
+
+    def _blank_zeros(self, signal: Array) -> None:
+        """Make NaN of the zeros at the start of `(channels, samples)` that stand for lost ones."""
+        ahead = signal[:, : self._longest_zeros + 1].T
+        if ahead[0].all():
+            return
+        past = self._in_order(self._past)
+        if _is_blank(ahead[0]) and not _is_blank(past[-1]):
+            chance = _chance(past, ahead[0])
+            count = _run_length(_is_blank(ahead), self._longest_zeros) if chance < SUSPECT else 0
+            if count and self._is_certain(chance**count):
+                ahead[:count] = np.nan
+        if not self._any_channel:
+            return
+        # One zero among small values is usual. It is let through, and a second one is suspect.
+        chances, steps = (
+            _channel_chances(past),
+            abs(np.diff(past[-NEWEST - 1 :], axis=0)).mean(axis=0),
+        )
+        is_near = (abs(past[-1]) <= FAR_FROM_ZERO * steps) & (steps < WIDE_STEP_UV)
+        begins = np.where(past[-1] == 0, past[-2] != 0, ~is_near)
+        for channel in np.flatnonzero(begins & (ahead[0] == 0) & (chances**ZERO_RUN < SUSPECT)):
+            count = _run_length(ahead[:, channel] == 0, self._longest_zeros)
+            if count + (past[-1, channel] == 0) >= ZERO_RUN:
+                ahead[:count, channel] = np.nan
 
 
-@kernel
-def _sift(
-    signal: Array, stamps: Array, jumps: Array, past: Array, states: Array, repeated: Array
-) -> tuple[int, int]:
-    """Gives how many samples it could judge, and how many of those are repeats."""
-    state, i, repeats = states[0], 0, 0
-    while i < len(stamps):
-        has_zero = False
-        for channel in range(len(signal)):
-            has_zero |= signal[channel, i] == 0
-        if has_zero and not _blank_zeros(signal, i, past, state):
-            break
-        own, matches = _hash(signal, i), 0
-        for k in range(MEMORY):
-            matches += state.hashes[k] == own
-        count = _count_repeats(signal, stamps, i, past, state) if matches else 0
-        if count == WAIT:
-            break
-        for k in range(i, i + count):
-            if abs(jumps[k]) > ROUGH_TOLERANCE_S:  # a long gap must not vanish with a repeat
-                count = 0
-        for k in range(i, i + max(count, 1)):
-            repeated[k] = count > 0
-        if not count:
-            at = state.kept % MEMORY
-            state.hashes[at], state.stamps[at] = own, stamps[i]
-            for channel in range(len(signal)):
-                past[at, channel] = signal[channel, i]
-            state.kept += 1
-            state.echoing = matches > 0 and not _is_blank(signal, i, np.nan)
-        i, repeats = i + max(count, 1), repeats + count
-    return i, repeats
+def _alike(samples: Array, others: Array) -> Array:
+    return ((samples == others) | (np.isnan(samples) & np.isnan(others))).all(axis=-1)
 
 
-@part_of_kernel
-def _hash(signal: Array, i: int) -> int:
-    result = 1
-    for channel in range(len(signal)):
-        bits = float_bits(signal[channel, i])
-        result = result * 6364136223846793005 + (bits ^ (bits >> 32))
-    return result
+def _is_blank(samples: Array) -> Array:
+    """Whether every channel is zero or NaN."""
+    return ~(abs(samples) > 0).any(axis=-1)
 
 
-@part_of_kernel
-def _is_blank(signal: Array, i: int, blank: float) -> bool:
-    """Whether every channel is NaN or `blank`."""
-    others = 0
-    for channel in range(len(signal)):
-        others += signal[channel, i] == signal[channel, i] and signal[channel, i] != blank
-    return others == 0
-
-
-@part_of_kernel
-def _count_repeats(signal: Array, stamps: Array, i: int, past: Array, state: Any) -> int:
-    """How many samples from `i` on have come before."""
-    own, lag, stamps_rise = _hash(signal, i), 0, state.kept >= NEWEST
-    for back in range(1, NEWEST):
-        at = (state.kept - back) % MEMORY
-        stamps_rise &= state.stamps[at] > state.stamps[at - 1]
-    for back in range(min(state.longest_repeat, state.kept), 0, -1):
-        at = (state.kept - back) % MEMORY
-        if state.hashes[at] == own:
-            lag = back
-            if stamps_rise and state.stamps[at] == stamps[i]:
-                return 1
-    if not lag or state.echoing or _is_blank(signal, i, 0.0):
-        return 0
-    chance = _chance(signal, i, past, state)
-    if chance > SUSPECT:
-        return 0
-    for count in range(1, (MOST_COPIES if lag == 1 else state.longest_repeat) + 1):
-        if i + count == len(stamps):
-            return WAIT
-        chance_of_all = math.pow(chance, count)
-        if _hash(signal, i + count) != state.hashes[(state.kept - lag + count % lag) % MEMORY]:
-            return count if chance_of_all < CERTAIN else 0
+def _run_length(goes_on: Array, longest: int) -> int:
+    """Zero for a run that is too long."""
+    if not goes_on[: longest + 1].all():
+        return int(goes_on.argmin())
+    if len(goes_on) <= longest:
+        raise _TooSoonError
     return 0
 
 
-@part_of_kernel
-def _blank_zeros(signal: Array, i: int, past: Array, state: Any) -> bool:
-    """Make NaN of the zeros from `i` on that stand for lost samples. False means to wait."""
-    last, samples = (state.kept - 1) % MEMORY, signal.shape[1]
-    was_lively = False
-    for channel in range(len(signal)):
-        was_lively |= abs(past[last, channel]) > 0
-    if was_lively and _is_blank(signal, i, 0.0):
-        chance, end = _chance(signal, i, past, state), i
-        while chance < SUSPECT and end - i <= state.longest_zeros:
-            if end == samples:
-                return False
-            if not _is_blank(signal, end, 0.0):
-                for k in range(i, end if math.pow(chance, end - i) < CERTAIN else i):
-                    for channel in range(len(signal)):
-                        signal[channel, k] = np.nan
-                break
-            end += 1
-    for channel in range(len(signal) if state.any_channel else 0):
-        before = past[last, channel]
-        if signal[channel, i] != 0 or (before == 0 and past[last - 1, channel] == 0):
-            continue
-        # One zero among small values is usual. It is let through, and a second one is suspect.
-        chance, step = _channel_chance(past, state, channel)
-        if math.pow(chance, ZERO_RUN) > SUSPECT**2 or 0 < abs(before) < FAR_FROM_ZERO * step:
-            continue
-        end = i
-        while end < samples and signal[channel, end] == 0:
-            end += 1
-        if end - i <= state.longest_zeros:
-            if end == samples:
-                return False
-            for k in range(i, end if end - i + (before == 0) >= ZERO_RUN else i):
-                signal[channel, k] = np.nan
-    return True
-
-
-@part_of_kernel
-def _chance(signal: Array, i: int, past: Array, state: Any) -> float:
+def _chance(past: Array, sample: Array) -> float:
     """That a measured sample equals a given one in every channel. It errs on the high side."""
-    chance = 1.0
-    for channel in range(len(signal)):
-        value = signal[channel, i]
-        same_rail = channel > 0 and value != 0 and abs(value) == abs(signal[channel - 1, i])
-        if value == value and not same_rail:
-            chance *= _channel_chance(past, state, channel)[0]
-    return chance
+    size = abs(sample)
+    same_rail = np.append(False, (size[1:] == size[:-1]) & (size[1:] > 0))
+    return float(_channel_chances(past)[~same_rail & np.isfinite(sample)].prod())
 
 
-@part_of_kernel
-def _channel_chance(past: Array, state: Any, channel: int) -> tuple[float, float]:
-    """The same for one channel, given the channel before it. Also its usual step."""
-    steps = stills = newest_stills = 0
-    finest, total, total_apart = np.inf, 0.0, 0.0
-    for back in range(1, MEMORY):
-        at = (state.kept - back) % MEMORY
-        step = past[at, channel] - past[at - 1, channel]
-        if abs(step) < np.inf:
-            apart = step - (past[at, channel - 1] - past[at - 1, channel - 1])
-            steps, total = steps + 1, total + abs(step)
-            total_apart += abs(apart) if channel > 0 and abs(apart) < np.inf else abs(step)
-            stills += step == 0
-            newest_stills += step == 0 and back <= NEWEST
-            finest = min(finest, abs(step)) if step != 0 else finest
-    if steps < NEWEST or not min(total, total_apart) > 0:
-        return 1.0, 0.0
-    by_size = 0.5 * finest * steps / min(total, total_apart)
-    return min(max(by_size, stills / steps, newest_stills / NEWEST), 1.0), total / steps
+def _channel_chances(past: Array) -> Array:
+    """The same for each channel, given the one before it."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(past, axis=0)
+        known, still = np.isfinite(steps), steps == 0
+        count, sizes = known.sum(axis=0), np.where(known, abs(steps), 0)
+        apart = abs(np.diff(steps, axis=1, prepend=0))
+        own = np.where(np.isfinite(apart), apart, sizes).sum(axis=0)
+        finest = np.where(sizes > 0, sizes, np.inf).min(axis=0)
+        by_size = 0.5 * finest * count / np.minimum(sizes.sum(axis=0), own)
+        by_count = np.maximum(still.sum(axis=0) / count, still[-NEWEST:].mean(axis=0))
+        chances = np.fmin(np.maximum(by_size, by_count), 1)
+        return np.where(count >= NEWEST, chances, 1)
+
+
+@kernel
+def _keep_plain(
+    signal: Array,
+    stamps: Array,
+    start: int,
+    first_is_judged: bool,
+    past: Array,
+    past_stamps: Array,
+    hashes: Array,
+    kept: int,
+    echoing: bool,
+    any_channel: bool,
+) -> tuple[int, bool]:
+    """Remember the samples from `start` on, up to one that is suspect. Also gives `echoing`."""
+    for i in range(start, len(stamps)):
+        at = (kept + i - start) % MEMORY
+        own, matches, lively, new_zeros, odd_zeros = 1, 0, 0, 0, 0
+        for channel in range(len(signal)):
+            bits = float_bits(signal[channel, i])
+            own = own * 6364136223846793005 + (bits ^ (bits >> 32))
+            lively += abs(signal[channel, i]) > 0
+        for channel in range(len(signal) if lively < len(signal) else 0):
+            if signal[channel, i] == 0:
+                last, before, moved = past[at - 1, channel], past[at - 2, channel], 0.0
+                for back in range(1, NEWEST + 1 if any_channel else 0):
+                    moved += abs(past[at - back, channel] - past[at - back - 1, channel])
+                step = moved / NEWEST
+                is_near = abs(last) <= FAR_FROM_ZERO * step and step < WIDE_STEP_UV
+                new_zeros += abs(last) > 0
+                odd_zeros += before != 0 if last == 0 else not is_near
+        for k in range(MEMORY):
+            matches += hashes[k] == own
+        is_echo = matches > 0 and lively > 0
+        is_suspect = is_echo and (not echoing or stamps[i] <= past_stamps[at - 1])
+        is_suspect |= (new_zeros > 0 and lively == 0) or (any_channel and odd_zeros > 0)
+        if is_suspect and not (first_is_judged and i == start):
+            return i, echoing
+        hashes[at], past_stamps[at], echoing = own, stamps[i], is_echo
+        for channel in range(len(signal)):
+            past[at, channel] = signal[channel, i]
+    return len(stamps), echoing

@@ -11,7 +11,7 @@ import numpy as np
 from bci_online.dsp.gaps import GapFinder
 from bci_online.dsp.losses import Losses
 from bci_online.dsp.missing import MissingRows
-from bci_online.dsp.rows import Rows
+from bci_online.dsp.rows import Samples
 from bci_online.dsp.sieve import Sieve
 from bci_online.errors import UserError
 from bci_online.progress import report
@@ -92,7 +92,7 @@ def _schedule(recording: Recording, speed: float) -> _Schedule:
     copies, jumps = np.ones(count, int), np.zeros(count)  # of each sample, once it is mended
     if recording.timestamps is not None:
         signal, stamps = recording.microvolts(), np.array(recording.timestamps, float)
-        rows = Rows(signal, stamps, GapFinder(rate_hz).push(stamps), np.arange(count))
+        rows = Samples(signal, stamps, GapFinder(rate_hz).push(stamps), np.arange(count))
         rows = Sieve(len(signal), rate_hz, False, Losses(rate_hz)).push(rows)
         rows = MissingRows(rate_hz, Losses(rate_hz)).push(rows)
         judged = np.bincount(rows.numbers)

@@ -9,6 +9,7 @@ from bci_online import Decoder, load_model
 from bci_online.decoding.notices import News
 from bci_online.recordings import read_recording
 from bci_online.recordings.synthetic import synthetic_recording
+from bci_online.recordings.text.times import rate_of
 from bci_online.streams.replay import _schedule
 from bci_online.training.datasets import Cues, make_dataset
 from tests.conditions import commands, in_packets, same_moves, sent_twice
@@ -69,6 +70,10 @@ def test_losses_are_told_once_and_forgotten(model):
     assert news.lines() == []
     decoder.push(imagined("L", 20, seed=4))
     assert decoder.front_end.lately() == (0, 0)
+
+
+def test_rows_that_come_twice_do_not_raise_the_rate_of_a_file():
+    assert rate_of(SECONDS[sent_twice(in_packets(1280, 0.05, 1), 1)]) == 128
 
 
 def troubled(recording):

@@ -84,6 +84,13 @@ def test_repeats_are_dropped(rate_hz, packet, stamping):
     assert stages.lately() == pytest.approx((0, mask.mean())) and mask.any()
 
 
+def test_with_few_coarse_channels_repeats_are_dropped_once_they_are_frequent():
+    clean, stages = (2 * eeg_at(256)[::4]).round() / 2, front_end(256, MUSE)
+    mask = in_packets(clean.shape[1], 0.05, 1)
+    stages.push(clean[:, sent_twice(mask, 1)])
+    assert 0.75 * mask.sum() < stages.losses.repeated <= mask.sum()
+
+
 SECONDS = np.arange(1024) / 128
 SELF_ALIKE = {
     "flat": 0 * EEG + 12,

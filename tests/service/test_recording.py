@@ -2,7 +2,9 @@
 
 import json
 from dataclasses import replace
+from itertools import count
 
+import numpy as np
 import pytest
 import pyxdf
 
@@ -62,6 +64,33 @@ def test_through_pauses_changes_faults_and_skipped_hops(keep, serve, model, tmp_
     playback = Playback(path)
     commands = [decision.command for decision in playback.decisions()]
     assert len(commands) > 200 and commands == [d["command"] for d in sent[: len(commands)]]
+
+
+def test_losses_show_in_the_status_and_decode_alike(keep, serve, model, tmp_path):
+    sender, path, turns = keep(Sender(speed=4)), tmp_path / "live.xdf", count()
+
+    def lose_or_repeat(chunk):
+        if (turn := next(turns) % 10) == 0:
+            chunk[:, -6:] = np.nan
+        elif turn == 5:
+            chunk[:, 8:12] = chunk[:, 4:8]
+        return chunk
+
+    sender.spoil = lose_or_repeat
+    with serve(model, sender.name, record=path) as rig:
+        rig.reading(sender.name), rig.after_decisions(60)
+        status, metrics = rig.status(), rig.service.metrics.render().decode()
+    assert status["stream"]["lost_share"] == pytest.approx(6 / 156, abs=0.01)
+    assert status["stream"]["repeated_share"] == pytest.approx(4 / 156, abs=0.01)
+    assert any("samples were lost lately" in warning for warning in status["warnings"])
+    assert "\nbci_lost_share 0.0" in metrics and "\nbci_lost_samples_total 0.0" not in metrics
+    sent = sent_in(path)
+    assert [d["command"] for d in sent].count("L") > 20
+    assert [json.loads(d.to_json()) for d in Playback(path).decisions()] == sent
+
+    # The journal of an earlier release does not say that gaps were filled, and they were not.
+    path.write_bytes(path.read_bytes().replace(b',"mends":true', b" " * 13))
+    assert {decision.command for decision in Playback(path).decisions()} == {"STOP"}
 
 
 def test_a_stored_recording_with_a_journal():

@@ -30,6 +30,12 @@ def test_stamps_that_stand_still_are_replaced():
     assert clock.localise(np.ones(2), 101) == pytest.approx([101 - 1 / 128, 101])
 
 
+def test_a_chunk_that_comes_twice_keeps_its_stamps():
+    clock = SenderClock(128)
+    stamps = [deliver(clock, stamp, 100.5)[0] for stamp in (100, 100.1, 100.1, 100.2)]
+    assert stamps == [100, 100.1, 100.1, 100.2]
+
+
 def test_stamps_in_milliseconds_are_replaced():
     clock = SenderClock(128)
     stamps = [deliver(clock, 1e3 * k / 128, 100 + k / 128)[0] for k in range(9)]
