@@ -54,7 +54,7 @@ class FrontEnd:
         self.losses = losses = Losses(rate_hz)
         self._sieve = Sieve(len(places), rate_hz, source.fills_with_zeros, losses)
         self._missing = MissingRows(rate_hz, losses)
-        self._filler = Filler(len(places), rate_hz, losses)
+        self._filler = Filler(scales, rate_hz, losses)
         self._unfilled = GapMarker(scales, source.fills_with_zeros)
         self._rate_hz, self._has_stamps = rate_hz, False
         self._interrupted = False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bci_online.dsp.interpolation import from_other_channels, interpolate
+from bci_online.dsp.interpolation import from_other_channels, interpolate, setting_for
 from bci_online.dsp.jit import float_bits, kernel
 from bci_online.dsp.losses import Losses
 from bci_online.dsp.rows import Samples, longest_fill
@@ -21,7 +21,8 @@ FINAL_NAN = np.int64(_FINAL_BITS).view(float)
 class Filler:
     """Holds samples back from the start of a run until it ends, or proves too long to fill."""
 
-    def __init__(self, channels: int, rate_hz: float, losses: Losses) -> None:
+    def __init__(self, scales: Array, rate_hz: float, losses: Losses) -> None:
+        self._scales, channels = scales, len(scales)  # to microvolts
         self._rate_hz, self._longest, self._losses = rate_hz, longest_fill(rate_hz), losses
         self._context = min(round(CONTEXT_S * rate_hz), MOST_CONTEXT)
         self._span = round(SPAN_S * rate_hz)
@@ -79,11 +80,13 @@ class Filler:
         context = int(unbroken[lost].min())
         helpers = (unbroken >= context) & np.isfinite(gap).all(axis=1) & np.isfinite(after)
         used = lost | helpers
-        values = interpolate(past[used, -context:], after[used], length, self._rate_hz)
+        before = past[used, -context:]
+        setting = setting_for(before * self._scales[used, None], self._rate_hz)
+        values = interpolate(before, after[used], length, setting)
         if not helpers.any():
             return values
         errors, lost = gap[helpers] - values[helpers[used]], lost[used]
-        return values[lost] + from_other_channels(past[used], errors, lost, context, self._rate_hz)
+        return values[lost] + from_other_channels(past[used], errors, lost, setting)
 
 
 @kernel

@@ -137,7 +137,7 @@ def _alike(samples: Array, others: Array) -> Array:
 
 def _is_blank(samples: Array) -> Array:
     """Whether every channel is zero or NaN."""
-    return ~(abs(samples) > 0).any(axis=-1)
+    return np.count_nonzero(abs(samples) > 0, axis=-1) == 0
 
 
 def _run_length(goes_on: Array, longest: int) -> int:
