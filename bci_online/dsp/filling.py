@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bci_online.dsp.interpolation import from_other_channels, interpolate, setting_for
+from bci_online.dsp.interpolation import from_other_channels, interpolate, prior_for
 from bci_online.dsp.jit import float_bits, kernel
 from bci_online.dsp.losses import Losses
 from bci_online.dsp.rows import Samples, longest_fill
@@ -81,12 +81,12 @@ class Filler:
         helpers = (unbroken >= context) & np.isfinite(gap).all(axis=1) & np.isfinite(after)
         used = lost | helpers
         before = past[used, -context:]
-        setting = setting_for(before * self._scales[used, None], self._rate_hz)
-        values = interpolate(before, after[used], length, setting)
+        prior = prior_for(before * self._scales[used, None], self._rate_hz)
+        values = interpolate(before, after[used], length, prior)
         if not helpers.any():
             return values
         errors, lost = gap[helpers] - values[helpers[used]], lost[used]
-        return values[lost] + from_other_channels(past[used], errors, lost, setting)
+        return values[lost] + from_other_channels(past[used], errors, lost, prior)
 
 
 @kernel

@@ -23,7 +23,7 @@ HUM_HOLDS_S = 1.5
 RIDGE = 0.01  # two seconds are little to learn from
 
 
-class Setting(NamedTuple):
+class Prior(NamedTuple):
     """All that the weights depend on, beside the length of the gap."""
 
     rate_hz: float
@@ -31,29 +31,29 @@ class Setting(NamedTuple):
     hum_uv: tuple[float, ...]  # at each of `MAINS_HZ`
 
 
-def setting_for(before_uv: Array, rate_hz: float) -> Setting:
+def prior_for(before_uv: Array, rate_hz: float) -> Prior:
     """From the `(channels, samples)` before a gap. The channel with the most hum counts."""
     context = before_uv.shape[1]
     hum_uv = abs((before_uv - before_uv[:, -1:]) @ _mains_waves(context, rate_hz)).max(axis=0)
     steps = HUM_STEPS_UV[np.searchsorted(HUM_STEPS_UV[1:] / 2, hum_uv)]
-    return Setting(rate_hz, context, tuple(steps.tolist()))
+    return Prior(rate_hz, context, tuple(steps.tolist()))
 
 
-def interpolate(before: Array, after: Array, length: int, setting: Setting) -> Array:
+def interpolate(before: Array, after: Array, length: int, prior: Prior) -> Array:
     """`(channels, samples)` before a gap and `(channels,)` after it `-> (channels, length)`."""
     level = before[:, -1:]  # taken off, so that a flat channel stays exactly flat
     known = np.column_stack((before, after)) - level
-    return level + known @ _weights(length, setting)
+    return level + known @ _weights(length, prior)
 
 
-def from_other_channels(past: Array, errors: Array, lost: Array, setting: Setting) -> Array:
+def from_other_channels(past: Array, errors: Array, lost: Array, prior: Prior) -> Array:
     """What to add to the interpolation of the `lost` channels: `(lost channels, length)`.
 
     `errors` is by how much it would have missed the other channels. How those misses go together
     is learnt by interpolating the `past`, `(channels, samples)`, where nothing is lost.
     """
-    length, context = errors.shape[1], setting.context
-    weights = _weights(length, setting)[:, length // 2]
+    length, context = errors.shape[1], prior.context
+    weights = _weights(length, prior)[:, length // 2]
     miss = np.zeros(context + length + 1)
     miss[:context], miss[-1], miss[context + length // 2] = -weights[:-1], -weights[-1], 1
     misses = sliding_window_view(past - past[:, -1:], len(miss), axis=1) @ miss
@@ -74,9 +74,9 @@ def _mains_waves(samples: int, rate_hz: float) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _weights(length: int, setting: Setting) -> Array:
+def _weights(length: int, prior: Prior) -> Array:
     """`(context + 1, length)`. Each column adds up to one."""
-    rate_hz, context, hum_uv = setting
+    rate_hz, context, hum_uv = prior
     known, lost = np.r_[:context, context + length], context + np.arange(length)
     covariance = _autocovariance(np.arange(context + length + 1) / rate_hz, hum_uv)
     among_known = np.pad(covariance[abs(known[:, None] - known)], (0, 1), constant_values=1)

@@ -20,6 +20,7 @@ CLEAR_OF_JITTER = 3.0  # times the jitter
 JITTER_MEMORY_S = 10.0
 KNOWN_AFTER_S = 1.0  # of stamps, from which on their jitter is known
 LEAST_SINGLE_STEPS = 0.25  # with a smaller share, the stamps run at another rate
+OFF_PACE = 0.03  # a sender that is slower than this is timed by sleeping, and its stalls last
 LASTING_S, LONGEST_WAIT_S = 0.1, 0.3
 OWN_STAMPS = 2  # that must agree; those within a chunk are often reckoned from a single one
 WAIT = -1  # in place of a count that only later samples can tell
@@ -33,6 +34,7 @@ _STATE = np.dtype(
         ("steps", "i8"),  # so far
         ("single_steps", "f8"),  # the share of them, lately, that took about one period
         ("single_step", "f8"),  # the last of those, in periods
+        ("excess", "f8"),  # by how much they are longer than a period, on average
         ("jitter", "f8"),  # the most by which one has lately fallen short, in periods
     ],
     align=True,
@@ -92,6 +94,7 @@ def _count(
             share = 1 / min(state.steps, state.rate_hz)
             state.single_steps += share * (is_single - state.single_steps)
             state.single_step = step if is_single else state.single_step
+            state.excess += share * (step - 1 - state.excess) * is_single
             keep = 1 - 1 / (JITTER_MEMORY_S * state.rate_hz)
             state.jitter = max(state.jitter * keep, 1 - step)
         state.last_stamp, state.last_number = stamps[i], numbers[i]
@@ -100,6 +103,8 @@ def _count(
 
 @part_of_kernel
 def _missing_before(stamps: Array, i: int, step: float, is_jump: bool, state: Any) -> int:
+    if abs(state.excess) > OFF_PACE:
+        return 0
     if state.single_steps < LEAST_SINGLE_STEPS or (is_jump and step > state.longest + 2):
         return 0
     whole = int(step / state.single_step + 0.5)

@@ -123,6 +123,7 @@ SENDERS = {
     "stalls": np.maximum.accumulate(STEADY + STALLS + RANDOM.uniform(0, 2e-4, 2000)),
     "late chunks": STEADY + (RANDOM.uniform(0, 5e-4, 40) + 0.03 * (np.arange(40) == 20)).repeat(50),
     "a coarse clock": np.floor(STEADY * 64) / 64,
+    "timed by sleeping": np.cumsum(RANDOM.uniform(0.0042, 0.0045, 2000) + STALLS / 4),
     "slow crystal": STEADY * 1.01,
     "half speed": STEADY * 2,
 }
