@@ -63,7 +63,7 @@ class FrontEnd:
         self.hum = HumFilter(rate_hz, hum_limits_uv)
         self.resampler = Resampler(rate_hz)
         self.received = 0
-        self.mends = True  # off only to decode a recording as a release without mending did
+        self.mends = True  # off only to measure what mending gains
         self.unfilled_count = 0  # of gaps
         self.last_jump_s = 0.0  # of the newest of those: infinite if no stamp tells its length
         # Of the samples that the last push passed on at the source's rate, as `Samples` has them.

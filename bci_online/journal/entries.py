@@ -53,7 +53,6 @@ class NewDecoder(BaseModel):
     model: int
     source: Source
     steering: Steering
-    mends: bool = False  # short gaps and repeats, as earlier releases did not
 
 
 class NoDecoder(BaseModel):

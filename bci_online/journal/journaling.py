@@ -58,11 +58,7 @@ class Journal:
                 entries.ModelFile(number=self._model_count, name=model.name, content=content)
             )
         number = self._models[model]
-        self._write(
-            entries.NewDecoder(
-                at=self._at, model=number, source=source, steering=steering, mends=True
-            )
-        )
+        self._write(entries.NewDecoder(at=self._at, model=number, source=source, steering=steering))
 
     def no_decoder(self) -> None:
         self._write(entries.NoDecoder(at=self._at))

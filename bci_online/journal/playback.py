@@ -137,8 +137,7 @@ class Playback:
     def _decoder_after(self, step: entries.Decoding, decoder: Decoder | None) -> Decoder | None:
         match step:
             case entries.NewDecoder() if step.model in self._models:
-                decoder = build_decoder(self._models[step.model], step.source, step.steering)
-                decoder.front_end.mends = step.mends
+                return build_decoder(self._models[step.model], step.source, step.steering)
             case entries.NewDecoder():
                 raise self._damaged()
             case entries.NoDecoder():

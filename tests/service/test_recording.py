@@ -88,10 +88,6 @@ def test_losses_show_in_the_status_and_decode_alike(keep, serve, model, tmp_path
     assert [d["command"] for d in sent].count("L") > 20
     assert [json.loads(d.to_json()) for d in Playback(path).decisions()] == sent
 
-    # The journal of an earlier release does not say that gaps were filled, and they were not.
-    path.write_bytes(path.read_bytes().replace(b',"mends":true', b" " * 13))
-    assert {decision.command for decision in Playback(path).decisions()} == {"STOP"}
-
 
 def test_a_stored_recording_with_a_journal():
     playback = Playback(ROOT / "tests/stored/journal-1/synthetic-recording.xdfz")
