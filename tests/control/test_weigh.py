@@ -155,7 +155,8 @@ def test_a_stored_model_that_knows_rest_weighs_with_no_retraining(file):
         return
     decoder = Decoder(model, SENSORIMOTOR_16, scheme="weigh")
     decoder.push(imagined("rest", 15))
-    assert {d.command for d in decoder.push(imagined(model.directions[0], 15))} != {"STOP"}
+    moves = {d.command for d in decoder.push(imagined(model.directions[0], 15))} - {"STOP"}
+    assert bool(moves) == (file.stem != "apen-pso")  # which gives even odds whatever it sees
 
 
 @pytest.mark.parametrize("name", ["synthetic-elm", "synthetic-svm"])

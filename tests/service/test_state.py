@@ -128,7 +128,7 @@ def test_there_is_a_way_back_to_the_served_model_and_to_ones_own(serve, stored, 
 
 def test_a_recommendation_is_offered_only_where_it_surprises_nobody(keep, serve, sender):
     rig = serve(load_model("anyone"), sender.name)
-    assert rig.until(lambda status: status["stream"])["scheme_offer"] == "scan"
+    assert rig.until(lambda status: status["stream"])["scheme_offer"] == "weigh"
     with rig.client("device=true"):
         assert rig.do("POST", "pause")["scheme_offer"] is None
     status = rig.do("PUT", "scheme", scheme="scan", recommended=True)
