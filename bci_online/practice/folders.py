@@ -43,6 +43,12 @@ def locked(path: Path) -> Iterator[None]:
         yield
 
 
+def damage_in(error: ValidationError) -> str:
+    """The first fault of a stored file, with its place."""
+    fault = error.errors()[0]
+    return "".join(f"{part}: " for part in fault["loc"]) + fault["msg"]
+
+
 @dataclass(frozen=True)
 class ProfileFolder:
     """One person's profile, rounds and models on disk."""
@@ -66,10 +72,8 @@ class ProfileFolder:
         try:
             profile = Profile.model_validate_json(text)
         except ValidationError as error:
-            fault = error.errors()[0]
-            place = "".join(f"{part}: " for part in fault["loc"])
             raise UserError(
-                f"{file} is damaged ({place}{fault['msg']}). Mend it, or make a new profile; the "
+                f"{file} is damaged ({damage_in(error)}). Mend it, or make a new profile; the "
                 "rounds and the model beside it are untouched."
             ) from error
         if profile.format_version > FORMAT_VERSION:

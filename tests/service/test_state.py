@@ -233,7 +233,7 @@ def test_a_damaged_model_replaces_nothing_and_blocks_nothing(serve, stored, mode
 def test_a_damaged_streams_json_is_named_and_kept(serve, tmp_path):
     (tmp_path / "home").mkdir(), (tmp_path / "home/streams.json").write_text('{"a": {"unit')
     rig = serve()
-    assert "streams.json is damaged" in rig.status()["warnings"][0]
+    assert "streams.json is damaged (Invalid JSON" in rig.status()["warnings"][0]
     assert rig.do("PUT", "stream", stream="b", unit="mV")["warnings"] == []
     assert next(rig.home.glob("streams.json-*.damaged")).read_text() == '{"a": {"unit'
 

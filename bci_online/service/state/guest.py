@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from bci_online.errors import UserError
-from bci_online.practice.folders import locked
+from bci_online.practice.folders import damage_in, locked
 from bci_online.practice.profile import StreamSettings
 from bci_online.recordings.text.encoding import read_text
 from bci_online.service.choices import Choices
@@ -27,13 +27,12 @@ class Guest:
         self._path = data_dir / "streams.json"
         self.scorebook = Scorebook()
         self.problems: list[str] = []
-        wirings = self._read()
-        if wirings is None:
-            self.problems = [
-                f"{self._path} is damaged. Mend it, or give the channels' names again."
-            ]
-            log.warning(self.problems[0])
-        self.wirings: Mapping[str, Overrides] = wirings or {}
+        self.wirings: Mapping[str, Overrides] = {}
+        try:
+            self.wirings = self._read()
+        except UserError as error:
+            self.problems = [str(error)]
+            log.warning(error)
 
     def save(self, before: Choices, after: Choices) -> None:
         old, new = before.headset.wirings, after.headset.wirings
@@ -41,11 +40,13 @@ class Guest:
         if not changed:
             return
         with locked(self._path):
-            stored = self._read()
-            if stored is None:
+            try:
+                stored = self._read()
+            except UserError:
+                stored = {}
                 set_aside(self._path)
             dropped = old.keys() - new.keys()
-            kept = {key: wiring for key, wiring in (stored or {}).items() if key not in dropped}
+            kept = {key: wiring for key, wiring in stored.items() if key not in dropped}
             settings = {key: StreamSettings.of(wiring) for key, wiring in (kept | changed).items()}
             write_whole(self._path, _FILE.dump_json(settings, indent=1))
         self.problems = []
@@ -53,10 +54,12 @@ class Guest:
     def leave(self) -> None:
         """Nothing of a guest's is held."""
 
-    def _read(self) -> dict[str, Overrides] | None:
-        """None if the file is damaged."""
+    def _read(self) -> dict[str, Overrides]:
         try:
             stored = _FILE.validate_json(read_text(self._path)[0]) if self._path.exists() else {}
             return {key: settings.overrides() for key, settings in stored.items()}
-        except (ValidationError, UserError):
-            return None
+        except (ValidationError, UserError) as error:
+            cause = damage_in(error) if isinstance(error, ValidationError) else error
+            raise UserError(
+                f"{self._path} is damaged ({cause}). Mend it, or give the channels' names again."
+            ) from error
