@@ -42,10 +42,11 @@ MarkerColumn = Annotated[
     Text, Option(metavar="NAME", help="Which column, channel or marker stream holds the cues.")
 ]
 Hop = Annotated[float, Option(metavar="SECONDS", help="The time between decisions.")]
-Sensitivity = Annotated[float, Option(min=0, max=1, help="The share of rest time that may move.")]
+_SENSITIVITY = "The share of rest time that may move. Under weigh, 0.1 is a false move a minute."
+Sensitivity = Annotated[float, Option(min=0, max=1, help=_SENSITIVITY)]
 ChosenSensitivity = Annotated[
     float | None,
-    Option(min=0, max=1, help="The share of rest time that may move: a profile's, or else 0.1."),
+    Option(min=0, max=1, help=f"{_SENSITIVITY} By default a profile's, or else 0.1."),
 ]
 Record = Annotated[
     Path | None,

@@ -107,8 +107,8 @@ class Weigh(Scheme):
     def how(self, actions: Mapping[str, str]) -> str:
         either = enumerated([actions[name] for name in self.imageries], "or")
         return (
-            f"Imagine {either} whenever the pointer is on your way, and rest while it is not. "
-            "That way fills up, and moves when it is full. Rest to let it go."
+            f"When the pointer points where you want to go, imagine {either}. Otherwise rest. "
+            "Its arrow fills, and a move starts when it is full. Rest, and it drains."
         )
 
     def imagery_for(self, wish: Direction) -> list[str]:
@@ -151,4 +151,4 @@ class Weigh(Scheme):
 
     def _filled(self, odds: float) -> float:
         empty = log_odds(AT_FIRST)
-        return min(max((odds - empty) / (self._start - empty), 0.0), 1.0)
+        return min(max(0.0, (odds - empty) / (self._start - empty)), 1.0)

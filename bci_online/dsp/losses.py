@@ -19,8 +19,8 @@ class Shares(NamedTuple):
         """About each share that is high, with what to do."""
         lost = (
             f"{100 * self.lost:.0f} % of the samples were lost lately. Short gaps are filled in, "
-            "and long ones give STOP. Move the receiver closer, on a USB extension, and check the "
-            "battery."
+            "and long ones give STOP. To lose fewer, keep the headset's receiver close by, on a "
+            "USB extension, and its battery charged."
         )
         repeated = (
             f"{100 * self.repeated:.0f} % of the samples came twice lately. They are dropped. "

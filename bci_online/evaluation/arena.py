@@ -27,7 +27,7 @@ class Attempt:
     outcome: Outcome
     seconds: float
     reached: Direction | None = None
-    start_s: float = field(default=0.0, compare=False)  # to the first wished move, or to the end
+    start_s: float | None = field(default=None, compare=False)  # to the first wished move
     targets: int = field(default=len(STEPS), compare=False)  # that could have been asked for
 
 
@@ -82,8 +82,7 @@ class TargetRound:
 
     def _ended(self, outcome: Outcome, reached: Direction | None) -> Attempt:
         seconds = min(self.seconds, ROUND_S)
-        start_s = seconds if self._start_s is None else self._start_s
-        return Attempt(outcome, seconds, reached, start_s, len(self._directions))
+        return Attempt(outcome, seconds, reached, self._start_s, len(self._directions))
 
     def _way_to_go(self) -> tuple[float, float]:
         x, y = TARGETS[self.asked]

@@ -122,7 +122,7 @@ def trade_off(evaluation: Evaluation) -> Figure:
     axes = figure.subplots()
     right, false = 100 * np.array([_shares(evaluation, s) for s in SENSITIVITIES]).T
     axes.plot(false, right, ".-", color=BLUE, label="Other sensitivities")
-    for sensitivity in (0.2, 0.3, 0.5):
+    for sensitivity in (0.2, 0.5):
         y, x = 100 * _shares(evaluation, sensitivity)
         axes.annotate(f"{sensitivity:g}", (x, y), (4, -11), textcoords="offset points", fontsize=8)
     chosen = 100 * _shares(evaluation, evaluation.sensitivity)

@@ -26,7 +26,8 @@ from bci_online.ways.way import Steering
 SETTLING_S, LONG_REST_S = 30.0, 120.0  # false moves are counted in the second
 CAVEAT = (
     "A simulated pilot played these from held-out trials. It does not learn, as a person would, "
-    "and it plays the same few trials again and again."
+    "and it plays the same few trials again and again. Seconds are a round's mean. Shuffled is "
+    "the same with the trials' labels dealt out at random, which is what no control gives."
 )
 
 
@@ -118,7 +119,7 @@ def _tally(drives: Sequence[_Drive]) -> TaskScore:
         timed_out=counts["timed_out"] / len(rounds),
         seconds=fmean(played.seconds for played in rounds),
         false_moves_per_minute=fmean(drive.false_moves for drive in drives) * 60 / LONG_REST_S,
-        start_s=fmean(played.start_s for played in rounds),
+        start_s=mean_of_known(played.start_s for played in rounds),
         stop_s=mean_of_known(stop_s for drive in drives for stop_s in drive.stops_s),
         bits_per_minute=bits_per_minute(rounds),
     )

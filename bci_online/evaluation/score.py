@@ -124,8 +124,8 @@ class TaskScore:
     false_moves_per_minute : float or None
         The moves that begin in a long rest.
     start_s : float or None
-        The mean time from a round's start to the first move towards its target. A round with no
-        such move counts with its whole length.
+        The mean time from a round's start to the first move towards its target, over the rounds
+        that have one.
     stop_s : float or None
         The mean time from the end of imagery, a second into a move, to a STOP that lasts 2 s.
         It is None if no move lasted a second.

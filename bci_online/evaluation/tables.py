@@ -23,8 +23,8 @@ FEEL_HEADER = [
     *("Scheme", "False moves a minute", "Seconds to start", "Seconds to stop", "Bits a minute"),
 ]
 FEEL_METHOD = (
-    "False moves are counted in a long rest. The start includes waiting for the pointer, and the "
-    "stop is timed from the end of imagery."
+    "False moves are counted in a long rest. The start, in rounds that have one, includes waiting "
+    "for the pointer. The stop is timed from the end of imagery."
 )
 
 
@@ -58,6 +58,7 @@ def score_rows(score: Score) -> Rows:
         ],
         ["Kappa", f"{score.kappa:z.2f}"],
         ["By fold", folds],
+        ["Scheme of the rows below", "direct"],
         ["Sensitivity", f"{live.sensitivity:g}"],
         ["Imagery windows, right move", percent(live.right_moves)],
         ["Imagery windows, wrong move", percent(live.wrong_moves)],

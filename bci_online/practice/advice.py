@@ -59,6 +59,6 @@ def _nothing_shows(profile: Profile) -> list[str]:
     return [
         *lines,
         "You can also check for alpha in Set-up, to see that the electrodes work, and move some "
-        "towards C3 and C4. Small real movements of the fingers often show where imagined ones do "
-        "not. Or come back another day, rested: some people need several.",
+        "towards C3 and C4. Small real movements of the fingers often work better than imagined "
+        "ones. Or come back another day, rested: some people need several.",
     ]

@@ -232,11 +232,12 @@ def _compare(score: dict[str, Any], profile: Profile, in_use: Model) -> tuple[bo
 
 def _verdict(better: bool, new: float, old: float, measure: str, in_use: Model) -> tuple[bool, str]:
     alike = percent(new) == percent(old)
-    figures = f"{percent(new)} against {percent(old)} {measure}"
+    figures = f"{percent(new)} {measure}, against the earlier model's {percent(old)}"
     if alike:
         figures = f"both have about {percent(new)} {measure}"
     if not better:
         verdict = "did no better" if alike else "did worse"
-        return False, f"The retrained model {verdict} ({figures}), so {in_use.name!r} stays in use."
+        stays = f"the model {in_use.name!r} stays in use"
+        return False, f"The retrained model {verdict} ({figures}), so {stays}."
     why = " It has since learnt from those trials too." if new < old and not alike else ""
     return True, f"The retrained model is now in use: {figures}.{why}"

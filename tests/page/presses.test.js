@@ -10,14 +10,14 @@ test("a held key never lapses, and ends when it is released", () => {
   const presses = new Presses();
   presses.press("L", 0);
   assert.equal(presses.current(1e7), "L");
-  presses.release("L");
-  assert.equal(presses.current(1e7), null);
+  presses.release("L", 900);
+  assert.equal(presses.current(900), null);
 });
 
 test("a tap lasts a moment", () => {
   const presses = new Presses();
   presses.press("U", 100);
-  presses.release("U");
+  presses.release("U", 200);
   assert.deepEqual([presses.current(TAP_MS), presses.current(TAP_MS + 100)], ["U", null]);
 });
 
@@ -26,6 +26,6 @@ test("the newest key counts, and one that is still held takes over from it", () 
   presses.press("L", 0);
   presses.press("U", 1);
   assert.equal(presses.current(2), "U");
-  presses.release("U");
+  presses.release("U", 3);
   assert.equal(presses.current(3), "L");
 });

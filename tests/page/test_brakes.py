@@ -114,6 +114,7 @@ def test_stop_halts_the_cues_too_until_resume(demo, page):
     expect(page.locator("#cue-hint")).to_contain_text("Imagine")
     page.dblclick("#stop")
     wait_for(lambda: demo.status()["calibration"]["state"] == "paused")
+    expect(page.locator("#cue-pause")).to_be_hidden()
     page.click("#resume")
     wait_for(lambda: demo.status()["calibration"]["state"] == "running")
 

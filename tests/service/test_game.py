@@ -102,6 +102,15 @@ def test_a_round_keeps_its_false_moves_its_start_and_its_stop(model):
     assert (score.start_s, score.stop_s, game.imagine) == (2, 1.625, [])
 
 
+def test_a_round_with_no_move_towards_its_target_has_no_start(model):
+    table = Table(model)
+    away = {"U": "D", "D": "U", "L": "R", "R": "L"}[table.play(4).asked]
+    game = table.play(4, command=away)
+    assert (game.score.wrong, game.score.start_s) == (1, None) and "Wrong" in game.hint
+    table.steering = Steering(sensitivity=0.2)
+    assert "Wrong" not in table.play(1).hint
+
+
 def test_rounds_that_the_demo_plays_are_not_the_users(model):
     headset = SimpleNamespace(
         sends=lambda found: True,

@@ -92,7 +92,8 @@ class Referee:
             way = way_of(model).name
             conditions = _Conditions(_signal_of(inlet), way, model.name, steering, directions)
             if conditions != self._conditions:
-                self._conditions, self._round, self._feel = conditions, None, Feel()
+                self._conditions, self._feel = conditions, Feel()
+                self._round = self._last = None
             head = self._headset if self._headset and self._headset.sends(inlet.found) else None
             is_told = head is None or head.is_told
             for decision in decisions:

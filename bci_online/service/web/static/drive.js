@@ -70,7 +70,7 @@ on("status", (status) => {
   online = true;
   if (!sliding) $("sensitivity").valueAsNumber = 100 * status.sensitivity;
   setText("sensitivity-text", percent(sliding ? $("sensitivity").valueAsNumber / 100 : status.sensitivity));
-  setText("sensitivity-means", schemeInUse()?.sensitivity_means ?? "");
+  setText("sensitivity-means", status.sensitivity ? (schemeInUse()?.sensitivity_means ?? "") : "At 0 %, nothing moves.");
   show();
 });
 

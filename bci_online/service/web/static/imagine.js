@@ -1,6 +1,6 @@
 // In the demo: arrow keys and buttons tell the head what to imagine. Left alone, the page sends nothing.
 import { every, on, quietly } from "./api.js";
-import { $, inView } from "./dom.js";
+import { $, inView, setText } from "./dom.js";
 import { Presses } from "./presses.js";
 import { schemeInUse } from "./scheme.js";
 
@@ -9,10 +9,12 @@ const KEYS = { ArrowUp: "U", ArrowDown: "D", ArrowLeft: "L", ArrowRight: "R" };
 const RENEW_MS = 250;
 const buttons = new Map([...$("pad").querySelectorAll("button")].map((button) =>
   [/** @type {Direction} */ (button.dataset.cue), button]));
-let presses = new Presses(), sent = { cue: "", at: 0 };
+let presses = new Presses(), sent = { cue: "rest", at: 0 };
 
 on("status", ({ demo, demo_classes }) => {
   $("pad").hidden = !demo;
+  const anyWillDo = "only while the pointer points where you want to go. All four mean “imagine”.";
+  setText("pad-words", schemeInUse()?.any_imagery ? anyWillDo : "to set what the head imagines.");
   for (const [cue, button] of buttons) button.disabled = !schemeInUse()?.any_imagery && !demo_classes.includes(cue);
 });
 
@@ -24,9 +26,10 @@ on("person", letGo);
 every(50, async () => {
   const now = performance.now(), cue = inView("pad") ? presses.current(now) : null;
   for (const [name, button] of buttons) button.ariaPressed = String(name === cue);
-  if (!cue || (cue === sent.cue && now - sent.at < RENEW_MS)) return;
-  sent = { cue, at: now };
-  await quietly("POST", "demo/imagine", { cue, seconds: 1 });
+  const wish = cue ?? "rest"; // said once, so that the imagery ends with the press
+  if (wish === sent.cue && (!cue || now - sent.at < RENEW_MS)) return;
+  sent = { cue: wish, at: now };
+  await quietly("POST", "demo/imagine", { cue: wish, seconds: 1 });
 });
 
 /** @param {Direction} cue */
@@ -44,7 +47,7 @@ addEventListener("keydown", (event) => {
 
 addEventListener("keyup", (event) => {
   const cue = KEYS[event.key];
-  if (cue) presses.release(cue);
+  if (cue) presses.release(cue, performance.now());
 });
 
 for (const [cue, button] of buttons) {
@@ -52,11 +55,11 @@ for (const [cue, button] of buttons) {
     button.setPointerCapture(pointerId);
     press(cue);
   };
-  button.onpointerup = button.onpointercancel = () => presses.release(cue);
+  button.onpointerup = button.onpointercancel = () => presses.release(cue, performance.now());
   button.oncontextmenu = (event) => event.preventDefault(); // a long touch is a hold
   button.onclick = ({ detail: clicks }) => {
     if (clicks) return;
     press(cue); // by Enter, which is a tap
-    presses.release(cue);
+    presses.release(cue, performance.now());
   };
 }

@@ -34,7 +34,7 @@ function byRound({ rounds }) {
       score ? scoreGauge(score.against_rest) : "–",
       score && knew_imageries ? `${percent(score.accuracy)} (luck ${percent(score.chance)})` : "–"];
   });
-  return table(["Round", "Day", "Scored by", "Imagery or rest", "All cues"], rows.slice(-12));
+  return table(["Round", "Day", "Scored by model", "Imagery or rest", "All cues"], rows.slice(-12));
 }
 
 /** @param {Profile} profile */

@@ -1,6 +1,7 @@
 // Which of the demo's keys and buttons counts now.
 
 export const TAP_MS = 2500; // long enough to fill the decoder's window
+const HOLD_MS = 400; // a longer press is no tap, and ends when it is let go
 
 export class Presses {
   /** @type {Direction[]} */
@@ -11,13 +12,13 @@ export class Presses {
 
   /** @param {Direction} cue @param {number} nowMs */
   press(cue, nowMs) {
-    this.release(cue);
-    this.held.push(cue);
+    this.held = [...this.held.filter((other) => other !== cue), cue];
     [this.tapped, this.tappedAt] = [cue, nowMs];
   }
 
-  /** @param {Direction} cue */
-  release(cue) {
+  /** @param {Direction} cue @param {number} nowMs */
+  release(cue, nowMs) {
+    if (cue === this.tapped && nowMs - this.tappedAt > HOLD_MS) this.tapped = null;
     this.held = this.held.filter((other) => other !== cue);
   }
 

@@ -16,7 +16,7 @@ const figure = (value, decimals, unit = "") => (value == null ? "–" : value.to
 const figures = (score) => [
   `${score.right}`, `${score.wrong}`, `${score.timed_out}`, figure(score.seconds, 0, " s"),
   figure(score.false_moves_per_minute, 1), figure(score.start_s, 0, " s"), figure(score.stop_s, 1, " s"),
-  figure(score.bits_per_minute, 1),
+  figure(score.seconds && score.bits_per_minute, 1),
 ];
 
 /** @param {Schemas["GameScore"]} score */

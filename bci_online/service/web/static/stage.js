@@ -92,7 +92,9 @@ function showTask({ name, cued }, status) {
   setText("cue-pause", task.state === "paused" ? "Continue" : "Pause");
   $("cue-progress").value = task.progress;
   $("cue-controls").hidden = false;
-  $("cue-pause").hidden = $("speak-cues").hidden = !cueing;
+  const waitsForResume = task.state === "paused" && status.holds.some(({ reason }) => reason === "user");
+  $("cue-pause").hidden = !cueing || waitsForResume;
+  $("speak-cues").hidden = !cueing;
   $("feedback").hidden = !(cueing && name === "practice");
   if (!status.model || status.state === "mismatch") {
     setText("feedback-words", "No model fits this headset yet, so this round has no feedback.");
