@@ -13,8 +13,9 @@ let presses = new Presses(), sent = { cue: "rest", at: 0 };
 
 on("status", ({ demo, demo_classes }) => {
   $("pad").hidden = !demo;
-  const anyWillDo = "only while the pointer points where you want to go. All four mean “imagine”.";
-  setText("pad-words", schemeInUse()?.any_imagery ? anyWillDo : "to set what the head imagines.");
+  setText("pad-words", schemeInUse()?.any_imagery ?
+    "while the pointer points your way. All four mean “imagine”." :
+    "to set what the head imagines. Or just watch it play.");
   for (const [cue, button] of buttons) button.disabled = !schemeInUse()?.any_imagery && !demo_classes.includes(cue);
 });
 
