@@ -125,10 +125,11 @@ def measure(
                     stack.callback(client.close)
                 wait = crowd[-1].receive if crowd else lambda: commands.pull_sample(5)
                 for _ in range(count):
+                    echo_s = timed(to_echo, chunk := next(hops), lambda: echoes.pull_sample(5))
+                    # Only now is all of the last hop in: a filled gap makes it two decisions.
                     commands.flush()
                     for client in crowd:
                         client.drain()
-                    echo_s = timed(to_echo, chunk := next(hops), lambda: echoes.pull_sample(5))
                     times[case].append(timed(outlet, chunk, wait))
                     times[0] += [echo_s] if case == 1 else []
 

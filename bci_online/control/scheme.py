@@ -1,16 +1,14 @@
 """What every scheme has."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from bci_online.names import REST, Command, Direction, Reason
 
 CLOCKWISE: tuple[Direction, ...] = ("U", "R", "D", "L")
 
 
-@dataclass(frozen=True)
-class Evidence:
+class Evidence(NamedTuple):
     """What one window shows, whether or not anything passed the gate."""
 
     probabilities: Mapping[str, float]  # of the model's directions, given that one is meant

@@ -88,20 +88,21 @@ class Conditioner:
 
     def walk(self, signal: Array, ends: Iterable[int]) -> Iterator[Windows]:
         """Take all of `(channels, samples)`, and give those windows at `ends` that are full."""
-        head, first, wanted = self._head, self.sample, set(ends)
+        head, ring, wanted = self._head, self._ring, set(ends)
+        first, last = ring.written, ring.written + signal.shape[1]
         signal = signal * head.gains[:, None]
-        ticks = range(first + TICK - first % TICK, first + signal.shape[1] + 1, TICK)
+        ticks = range(first + TICK - first % TICK, last + 1, TICK)
         stops = [end for end in sorted(wanted.union(ticks)) if end >= head.window]
         for at in range(0, len(stops), BATCH):
             batch = stops[at : at + BATCH]
             windows = np.empty((len(batch), len(head.channels), head.window))
             for k, end in enumerate(batch):
-                self._ring.write(signal[:, self.sample - first : end - first])
-                windows[k] = self._ring.latest(head.window)
+                ring.write(signal[:, ring.written - first : end - first])
+                windows[k] = ring.latest(head.window)
             if (result := self._condition(windows, batch, wanted)).ends:
                 yield result
-        if self.sample < first + signal.shape[1]:
-            self._ring.write(signal[:, self.sample - first :])
+        if ring.written < last:
+            ring.write(signal[:, ring.written - first :])
 
     def prepare(self, windows: Array) -> Array:
         """`(windows, channels, samples)`, as `Windows.prepared` would have them just now."""

@@ -35,9 +35,9 @@ class ElectrodeWatch:
 
     def update(self, states: Array, seconds: float) -> bool:
         """Take the states of a window `seconds` after the last. True if the choice has changed."""
-        before, faulty = self.left_out, (states != quality.GOOD) & ~self.unwanted
-        if states[0] == quality.GAP or not (faulty.any() or self._faulty_s.any() or before.any()):
+        if states[0] == quality.GAP or not np.count_nonzero([states, self._faulty_s, self.faults]):
             return False
+        before, faulty = self.left_out, (states != quality.GOOD) & ~self.unwanted
         self._good_s = np.where(faulty, 0.0, self._good_s + seconds)
         # Good stretches count against the faulty ones, so that a loose electrode adds up.
         self._faulty_s = np.maximum(self._faulty_s + np.where(faulty, seconds, -2 * seconds), 0)

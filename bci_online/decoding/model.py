@@ -40,10 +40,13 @@ def run_steps(steps: Sequence[Step], windows: Array) -> Array:
 
 def run_centred(steps: Sequence[Step], bins: Array, samples: int) -> Array:
     """`run_steps`, for windows of `samples` that are given as their re-centred Fourier bins."""
+    if not (steps and isinstance(steps[0], SpectralFeatures)):
+        return run_steps(steps, np.fft.irfft(bins, samples))
     with np.errstate(all="ignore"):
-        if steps and isinstance(steps[0], SpectralFeatures):
-            return run_steps(steps[1:], steps[0].of_spectra(bins, samples))
-    return run_steps(steps, np.fft.irfft(bins, samples))
+        values = steps[0].of_spectra(bins, samples)
+        for step in steps[1:]:
+            values = step.apply(values)
+    return values
 
 
 def training_hint(directions: Sequence[str]) -> Note:

@@ -65,13 +65,29 @@ class RestTracker:
 
         A window with NaN, or with no weight, leaves nothing behind.
         """
-        logs = np.log(np.add(votes, SMALLEST, order="C"))
-        _correct(logs, shares, self._state)
-        weights = np.exp(logs)
-        return weights / weights.sum(axis=1, keepdims=True)
+        corrected = np.array(votes, float, order="C")
+        _correct_votes(corrected, shares, self._state)
+        return corrected
 
 
 @kernel
+def _correct_votes(votes: Array, shares: Array, states: Array) -> None:
+    """In place, by way of their logarithms."""
+    rows, classes = votes.shape
+    for i in range(rows):
+        for k in range(classes):
+            votes[i, k] = np.log(votes[i, k] + SMALLEST)
+    _correct(votes, shares, states)
+    for i in range(rows):
+        total = 0.0
+        for k in range(classes):
+            votes[i, k] = np.exp(votes[i, k])
+            total += votes[i, k]
+        for k in range(classes):
+            votes[i, k] /= total
+
+
+@part_of_kernel
 def _correct(logs: Array, shares: Array, states: Array) -> None:
     """From the votes' logarithms to corrected `log_odds`, in place."""
     state, count = states[0], logs.shape[1] - 1
