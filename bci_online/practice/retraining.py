@@ -26,6 +26,7 @@ from bci_online.training.folds import Fold, blocks, joined
 
 MOST_ROUNDS = 10  # the newest; people change as they learn, and it keeps the wait short
 MOST_FOLDS = 4
+MOST_COMPARED = 3  # rounds that the model in use is scored on, which the person waits for
 LONGEST_CUE_S = 10  # a trial ends at the next marker
 CLEARLY = 1.645  # standard errors: luck gives a larger difference one time in twenty
 ALLOWANCE = 0.05  # of accuracy, for the trials that a challenger's folds could not learn from
@@ -192,7 +193,7 @@ class _Contest:
     def _scores_of_model_in_use(self) -> list[RunScore]:
         cues, scores = Cues(None, None, self.profile.imageries, LONGEST_CUE_S), []
         without = self.profile.without
-        for recording in self.recordings:
+        for recording in self.recordings[-MOST_COMPARED:]:
             if recording.fingerprint() not in self.in_use.fingerprints:
                 copy = replace(recording, data=recording.data.copy())
                 _silence(copy, without)
