@@ -31,6 +31,9 @@ def test_through_pauses_changes_faults_and_skipped_hops(keep, serve, model, tmp_
             ("POST", "pause", {}),
             ("POST", "resume", {}),
             ("PUT", "sensitivity", {"sensitivity": 0.3}),
+            ("PUT", "scheme", {"scheme": "weigh"}),
+            ("POST", "pause", {}),
+            ("POST", "resume", {}),
             ("PUT", "scheme", {"scheme": "turn-go"}),
             ("PUT", "electrodes", {"without": ["Pz"]}),
             (
