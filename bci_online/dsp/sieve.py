@@ -17,6 +17,8 @@ NEWEST = 16  # of those, which show soonest that a signal has gone flat
 LONGEST_REPEAT_S = 0.5
 MOST_COPIES = 3  # of a single sample; more are a flat signal
 SUSPECT, CERTAIN = 1e-4, 1e-9  # chances of a coincidence
+ROUNDING = 0.1  # of a usual step, by which a test wave may differ from its last period
+BEFORE = 4  # samples, which show that such a wave was already under way
 FAR_FROM_ZERO = 5.0  # usual steps
 WIDE_STEP_UV = 40.0  # as under strong hum, where a true zero is rare and a false one does harm
 
@@ -100,8 +102,11 @@ class Sieve:
             return 1
         if self._echoing or (chance := _chance(past, ahead[0])) > SUSPECT:
             return 0
-        again = _alike(ahead, past[-lags[0] :][np.arange(len(ahead)) % lags[0]])
-        count = _run_length(again, MOST_COPIES if lags[0] == 1 else self._longest_repeat)
+        lag, longest = lags[0], MOST_COPIES if lags[0] == 1 else self._longest_repeat
+        echo = past[-lag:][np.arange(len(ahead)) % lag]
+        if lag > 1 and _is_periodic(past, ahead, echo, lag, longest):
+            return 0
+        count = _run_length(_alike(ahead, echo), longest)
         hides_a_gap = np.any(abs(rows.jumps[at : at + count]) > ROUGH_TOLERANCE_S)
         return count if count and self._is_certain(chance**count) and not hides_a_gap else 0
 
@@ -133,6 +138,20 @@ class Sieve:
 
 def _alike(samples: Array, others: Array) -> Array:
     return ((samples == others) | (np.isnan(samples) & np.isnan(others))).all(axis=-1)
+
+
+def _is_periodic(past: Array, ahead: Array, echo: Array, lag: int, longest: int) -> bool:
+    """A test wave comes round again and again, exactly but for its rounding here and there."""
+    step = np.nansum(abs(np.diff(past[-NEWEST - 1 :], axis=0))) / NEWEST
+
+    def near(samples: Array, others: Array) -> Array:
+        return np.nansum(abs(samples - others), axis=-1) <= ROUNDING * step
+
+    earlier = past[-BEFORE - lag : -lag]
+    is_known = len(earlier) == BEFORE and np.isfinite(past[-BEFORE:] + earlier).any()
+    if is_known and near(past[-BEFORE:], earlier).all():
+        return True
+    return not _run_length(near(ahead, echo), longest)
 
 
 def _is_blank(samples: Array) -> Array:

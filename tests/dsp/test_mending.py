@@ -172,3 +172,12 @@ def test_chunks_change_nothing(cuts, jitter_s):
     result = np.hstack([cut.push(*part) for part in parts])
     assert np.array_equal(result, whole.push(signal, stamps), equal_nan=True)
     assert cut.lately() == pytest.approx(whole.lately()) and whole.losses.repeated == 13
+
+
+@pytest.mark.parametrize("rate_hz", [128, 250])
+@pytest.mark.parametrize("rounded", [np.float32, lambda wave: np.trunc(10 * wave) / 10])
+def test_a_test_wave_is_no_repeat(rate_hz, rounded):
+    seconds = np.arange(6 * rate_hz) / rate_hz
+    stages = front_end(rate_hz)
+    stages.push(rounded(20 * np.sin(np.arange(1, 17)[:, None] * 4 * np.pi * seconds)), seconds)
+    assert stages.losses.repeated == 0

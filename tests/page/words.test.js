@@ -34,9 +34,10 @@ test("feedback praises only what was asked for", () => {
   assert.deepEqual(feedbackWords({ probabilities: null, detail: "A blink." }, "L", true), ["A blink.", false]);
 });
 
-test("a bar that fills is praised only when full, and the game says what to do", () => {
+test("a bar that fills is praised when full or on clear imagery, and the game says what to do", () => {
   const at = (evidence) => ({ evidence, probabilities: { R: 1 } });
   assert.deepEqual([0, 0.9, 1].map((filled) => fillingWords(at(filled), "R")[1]), [false, false, true]);
+  assert.equal(fillingWords({ ...at(0.2), intent: "R" }, "R")[1], true);
   assert.deepEqual(fillingWords(at(1), "rest"), ["Let go, and the bar drains.", false]);
   const way = { actions: { D: "the feet" } };
   assert.deepEqual([[], ["D"]].map((cues) => coaching(cues, way)), ["Now: rest", "Now: imagine the feet"]);

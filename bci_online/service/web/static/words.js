@@ -74,17 +74,18 @@ export function coaching(imageries, way) {
 
 /**
  * The same as `feedbackWords`, for a scheme whose bar fills up over time.
- * @param {Pick<Decision, "evidence" | "probabilities" | "detail">} decision
+ * @param {Pick<Decision, "evidence" | "intent" | "probabilities" | "detail">} decision
  * @param {string} cue
  * @returns {[string, boolean]}
  */
-export function fillingWords({ evidence, probabilities, detail }, cue) {
+export function fillingWords({ evidence, intent, probabilities, detail }, cue) {
   if (!probabilities) return [detail ?? "Waiting for the signal.", false];
   if (!CLASSES[cue]) return ["", false];
   const filled = evidence ?? 0;
   if (cue === "rest") return [filled > 0.25 ? "Let go, and the bar drains." : "Good. Nothing would move.", false];
   if (filled >= 1) return ["✓ Full: this would start a move.", true];
-  return [filled > 0.25 ? "It is filling. Keep going." : "Keep imagining, and the bar fills.", false];
+  if (intent) return ["✓ That is it. Keep going, and the bar fills.", true];
+  return ["Keep imagining, and the bar fills.", false];
 }
 
 /**
