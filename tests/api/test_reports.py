@@ -58,6 +58,7 @@ def test_people_who_agree_count_for_no_more_than_their_trials():
     assert [row.p_value for row in ranked] == [1, 0.5]
 
 
+@pytest.mark.slow
 def test_every_table_of_a_report_has_a_title(tmp_path):
     people = {"ann": raw_of(0), "bob": raw_of(1), "cy": raw_of(2, trials=1)}
     compare(people, LABELS, model="anyone", task_rounds=1, report=tmp_path / "r.html")

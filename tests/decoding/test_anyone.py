@@ -59,6 +59,7 @@ def test_its_own_score_comes_from_leaving_each_person_out(anyone):
         assert "first taste" in wiring.score["verdict"][0]
 
 
+@pytest.mark.slow
 def test_a_score_on_someone_it_learnt_from_is_flagged(data):
     file = data / "physionet-hands/S007/S007R04.edf"
     done = cli(

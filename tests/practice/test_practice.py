@@ -43,6 +43,7 @@ def folder(tmp_path):
     return Profiles(tmp_path).create("Ann")
 
 
+@pytest.mark.slow
 def test_rounds_are_scored_first_then_learnt_and_a_worse_model_is_not_taken(folder):
     profile = folder.read().model_copy(update={"without": ["Pz"]})
     training, first = play(folder, profile, load_model("anyone"))

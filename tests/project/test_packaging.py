@@ -36,6 +36,7 @@ def test_the_wheel_runs_the_demo_outside_the_checkout_and_caches_its_kernels(tmp
             assert ("data saved" in service.log) == (start == "first")
 
 
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_can_be_written():
     script = """
 import numba.core.caching, numpy

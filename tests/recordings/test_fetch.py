@@ -36,6 +36,7 @@ def test_it_downloads_and_prints_the_next_commands(keep, data, physionet, tmp_pa
     )
 
 
+@pytest.mark.slow
 def test_a_wrong_checksum_or_a_missing_file_leaves_nothing(keep, tmp_path):
     (tmp_path / "site/S002").mkdir(parents=True)
     (tmp_path / "site/S002/S002R04.edf").write_text("not it")

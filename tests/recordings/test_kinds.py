@@ -264,6 +264,7 @@ TOO_LARGE = {
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")
+@pytest.mark.slow
 def test_too_large_a_file_is_refused_under_a_memory_cap(tmp_path):
     script = """
 import resource, sys, psutil

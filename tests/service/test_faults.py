@@ -194,6 +194,7 @@ def test_a_client_that_never_reads_and_500_that_come_and_go(keep):
     assert service.process.wait(30) == 0
 
 
+@pytest.mark.slow
 def test_the_port_in_use(keep):
     port = keep(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
     assert f"Port {port} is in use" in cli("run", "--port", port, status=2).stderr

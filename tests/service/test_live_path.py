@@ -88,6 +88,7 @@ def test_a_signal_stops_everything_and_ends_the_service(keep, number):
     wait_for(lambda: device.items[-1] == b"STOP\n" and inbox.items[-1]["reason"] == "shutdown")
 
 
+@pytest.mark.slow
 def test_pause_sensitivity_models_metrics_and_schemas(keep):
     sender = keep(Sender())
     service = keep(Service("--model", "synthetic-elm", "--stream", sender.name, "--paused"))

@@ -22,6 +22,7 @@ def sent_in(path):
     return [json.loads(text) | {"latency_ms": None} for (text,) in stream["time_series"]]
 
 
+@pytest.mark.slow
 def test_through_pauses_changes_faults_and_skipped_hops(keep, serve, model, tmp_path, monkeypatch):
     sender, path = keep(Sender(speed=8)), tmp_path / "live.xdf"
     with serve(model, sender.name, record=path, scheme="scan") as rig:
